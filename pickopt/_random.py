@@ -1,0 +1,64 @@
+"""Random streams for kernels (SplitMix64). Each task owns one, so threads cannot change results."""
+
+import hashlib
+
+import numpy as np
+
+from pickopt._jit import Array, leaf
+
+
+def stream(*keys: object) -> Array:
+    """A new stream, fixed by keys made of Python numbers, strings, lists and tuples."""
+    digest = hashlib.blake2b(repr(keys).encode(), digest_size=8).digest()
+    return np.array([int.from_bytes(digest, "little")], np.uint64)
+
+
+@leaf
+def bits(rng: Array) -> np.uint64:
+    """64 random bits."""
+    z = rng[0] + np.uint64(0x9E3779B97F4A7C15)
+    rng[0] = z
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))
+
+
+@leaf
+def below(rng: Array, n: int) -> int:
+    """A whole number from 0 to n - 1."""
+    return int(np.int64(((bits(rng) >> np.uint64(32)) * np.uint64(n)) >> np.uint64(32)))
+
+
+@leaf
+def uniform(rng: Array) -> float:
+    """A number from 0 up to, but not including, 1."""
+    return float(np.int64(bits(rng) >> np.uint64(11))) * 2.0**-53
+
+
+@leaf
+def metropolis(rng: Array, rise: float, temperature: float) -> bool:
+    """Accept every descent, and a rise with probability exp(-rise / temperature)."""
+    if rise <= 0:
+        return True
+    # Beyond 20 temperatures the chance is 2 in a billion, and not worth an exponential.
+    return rise < 20 * temperature and uniform(rng) < np.exp(-rise / temperature)
+
+
+@leaf
+def shuffle(rng: Array, items: Array) -> None:
+    """Put the items in random order, in place."""
+    for i in range(len(items) - 1, 0, -1):
+        j = below(rng, i + 1)
+        items[i], items[j] = items[j], items[i]
+
+
+@leaf
+def spin(rng: Array, wheel: Array) -> int:
+    """Draw an index from cumulative weights."""
+    mark = uniform(rng) * wheel[-1]
+    low, size = 0, len(wheel)
+    while size > 1:
+        half = size // 2
+        low += half * (wheel[low + half - 1] <= mark)
+        size -= half
+    return low

@@ -1,0 +1,1 @@
+"""Model 1: the shortest tour of one list."""

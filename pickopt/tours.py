@@ -1,0 +1,79 @@
+"""One walk from the depot and back: a route, and a tour with its picks."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from pickopt import _markup
+from pickopt.warehouse import Path, Point, Warehouse, path_length
+
+
+@dataclass(frozen=True)
+class Route:
+    """A router's answer: the slots in picking order, the walked path and its metres."""
+
+    warehouse: Warehouse
+    slots: tuple[int, ...]
+    path: Path
+    distance: float
+
+    @classmethod
+    def through(cls, warehouse: Warehouse, slots: Iterable[int]) -> "Route":
+        """Visit the slots in this order, each leg by a shortest way."""
+        order = warehouse._numbers(slots)
+        path = warehouse.walk(warehouse._points[order].tolist())
+        return cls(warehouse, tuple(order.tolist()), path, path_length(path))
+
+    @classmethod
+    def along(cls, warehouse: Warehouse, stops: Iterable[Point], slots: Iterable[int]) -> "Route":
+        """Walk through the (x, y) stops, and pick each slot when it is first passed."""
+        path, wanted = warehouse.walk(stops), warehouse._numbers(slots)
+        order = wanted[np.argsort(warehouse.reach(path, wanted), kind="stable")]
+        return cls(warehouse, tuple(order.tolist()), path, path_length(path))
+
+    def __str__(self) -> str:
+        return f"Route: {_markup.count(len(self.slots), 'slot')}, {self.distance:,.6g} m"
+
+    def __repr__(self) -> str:
+        return f"<{self}>"
+
+    def _repr_html_(self) -> str:
+        return _markup.figure(_markup.svg_map(self.warehouse, self.path, self.slots), str(self))
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One line, taken for the list named `list`."""
+
+    list: str
+    slot: int
+    quantity: int
+
+
+@dataclass(frozen=True)
+class Tour:
+    """The walk that finishes the list named `list`, with its picks in walking order."""
+
+    list: str
+    path: Path
+    distance: float
+    picks: tuple[Pick, ...]
+
+    @classmethod
+    def on(cls, route: Route, name: str, picks: Iterable[Pick]) -> "Tour":
+        """Walk a route for list `name`, and make each pick when its slot is first passed."""
+        given = tuple(picks)
+        reach = route.warehouse.reach(route.path, [pick.slot for pick in given])
+        order = np.argsort(reach, kind="stable")
+        return cls(name, route.path, route.distance, tuple(given[i] for i in order))
+
+    @property
+    def own(self) -> tuple[Pick, ...]:
+        """The picks for this tour's own list."""
+        return tuple(pick for pick in self.picks if pick.list == self.list)
+
+    @property
+    def carried(self) -> tuple[Pick, ...]:
+        """The picks for later lists."""
+        return tuple(pick for pick in self.picks if pick.list != self.list)
