@@ -38,10 +38,9 @@ def uniform(rng: Array) -> float:
 @leaf
 def metropolis(rng: Array, rise: float, temperature: float) -> bool:
     """Accept every descent, and a rise with probability exp(-rise / temperature)."""
-    if rise <= 0:
-        return True
-    # Beyond 20 temperatures the chance is 2 in a billion, and not worth an exponential.
-    return rise < 20 * temperature and uniform(rng) < np.exp(-rise / temperature)
+    x, draw = rise / temperature, uniform(rng)
+    # 1 - x <= exp(-x) <= 1 / (1 + x + x²/2) settles most draws without an exponential.
+    return draw < 1 - x or (draw * (1 + x + x * x / 2) < 1 and draw < np.exp(-x))
 
 
 @leaf

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -107,7 +107,7 @@ class Warehouse:
 
     def points(self, slots: Iterable[int]) -> Array:
         """The pick points of many slots, one (x, y) a row."""
-        return self._points[self._numbers(slots)]
+        return self._points.take(self._numbers(slots), axis=0)
 
     def shelf(self, slot: int) -> Point:
         """The middle of the slot itself, for drawing."""
@@ -157,7 +157,8 @@ class Warehouse:
 
     def reach(self, path: Sequence[Point], slots: Iterable[int]) -> Array:
         """Metres along a path until it first passes each slot's pick point; inf if it never does."""
-        return first_reach(np.array(path, float).reshape(-1, 2), self.points(slots))
+        corners = np.fromiter(chain.from_iterable(path), float).reshape(-1, 2)
+        return first_reach(corners, self.points(slots))
 
     def is_walkable(self, path: Sequence[Point]) -> bool:
         """Whether a path leaves from the depot, keeps to centre lines and returns."""

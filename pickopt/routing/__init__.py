@@ -1,1 +1,92 @@
-"""Model 1: the shortest tour of one list."""
+"""Model 1: the tour of one list.
+
+A router is a function `router(warehouse, slots, seed)`. It gets distinct slots in ascending
+order, and returns a Route or simply the slots in the order in which to visit them.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import MappingProxyType
+from typing import TypeAlias
+
+import numpy as np
+
+from pickopt.errors import InputError, one_of, whole
+from pickopt.lists import MAX_LINES, PickList
+from pickopt.routing import policies
+from pickopt.routing.exact import exact_route
+from pickopt.routing.gasa import Gasa
+from pickopt.tours import Route
+from pickopt.warehouse import TOLERANCE, Warehouse, path_length
+
+Router: TypeAlias = Callable[[Warehouse, Sequence[int], int], Route | Iterable[int]]
+
+ROUTERS: Mapping[str, Router] = MappingProxyType(
+    {
+        "exact": exact_route,
+        "gasa": Gasa(),
+        "ga": Gasa(moves_per_line=0),
+        "gasa-2opt": Gasa(two_opt=True),
+        "s-shape": policies.s_shape,
+        "return": policies.return_policy,
+        "midpoint": policies.midpoint,
+        "largest-gap": policies.largest_gap,
+        "combined": policies.combined,
+        "nearest-neighbour": policies.nearest_neighbour,
+    }
+)
+
+
+def route(
+    warehouse: Warehouse,
+    slots: Iterable[int] | PickList,
+    solver: str | Router = "exact",
+    seed: int = 0,
+) -> Route:
+    """A tour from the depot through the slots and back, by a named router or by your own."""
+    if not isinstance(warehouse, Warehouse):
+        raise InputError(f"the first argument must be a Warehouse, not {warehouse!r}")
+    router = find_router(solver)
+    numbers = warehouse._numbers(slots.slots if isinstance(slots, PickList) else slots)
+    wanted = sorted(set(numbers.tolist()))
+    if len(wanted) > MAX_LINES and router is not exact_route:
+        raise InputError(f"{len(wanted):,} slots are over the limit of {MAX_LINES:,}: use 'exact'")
+    found = router(warehouse, wanted.copy(), whole("seed", seed, 0))
+    if isinstance(solver, str) and isinstance(found, Route):
+        return found
+    return _checked(warehouse, wanted, found, router_name(solver))
+
+
+def find_router(solver: str | Router) -> Router:
+    """The router that a `solver` argument stands for."""
+    return solver if callable(solver) else ROUTERS[one_of("solver", solver, ROUTERS)]
+
+
+def router_name(solver: str | Router) -> str:
+    """What plans and messages call a `solver` argument."""
+    if isinstance(solver, str):
+        return solver
+    known = (name for name, router in ROUTERS.items() if router == solver)
+    return next(known, getattr(solver, "__name__", type(solver).__name__))
+
+
+def _checked(warehouse: Warehouse, wanted: list[int], found: object, name: str) -> Route:
+    """Make a Route of what a user's router returned, or say what is wrong with it."""
+    if not isinstance(found, Route):
+        if not isinstance(found, Iterable):
+            raise InputError(f"the router {name!r} must return the slots in order, not {found!r}")
+        found = Route.through(warehouse, found)
+    if sorted(found.slots) != wanted:
+        missed, extra = set(wanted) - set(found.slots), set(found.slots) - set(wanted)
+        fault = f"misses slot {min(missed)}" if missed else "visits a slot twice"
+        fault = f"visits slot {min(extra)}, which is not on the list" if extra else fault
+        raise InputError(f"the router {name!r} {fault}: return each slot once")
+    if not (
+        warehouse.is_walkable(found.path)
+        and np.isfinite(warehouse.reach(found.path, wanted)).all()
+        and abs(path_length(found.path) - found.distance) <= TOLERANCE * (1 + found.distance)
+    ):
+        raise InputError(
+            f"the router {name!r} returned a path that leaves the aisles, misses a slot or is not "
+            "as long as it says: build it with Route.through or Route.along"
+        )
+    return found

@@ -1,0 +1,122 @@
+"""The states and transitions of the aisle-by-aisle dynamic program, generated from its rules.
+
+The program builds a tour from left to right. Its frontier is one node on each cross aisle, and
+all that the rest of the tour needs to know about a node is the parity of its degree and the
+connected part that it belongs to.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from pickopt._jit import Array
+
+# What a tour can do in a sub-aisle, the stretch of an aisle between two cross aisles.
+SKIP, ONCE, TWICE, FRONT, BACK, GAP = range(6)
+MOVES = ("skip", "pass once", "pass twice", "from the front", "from the back", "around the gap")
+_ADDED_DEGREES = ((0, 0), (1, 1), (2, 2), (2, 0), (0, 2), (2, 2))
+
+# For each cross aisle (part, parity). Part 0 means that the tour does not touch the node.
+State: TypeAlias = tuple[tuple[int, int], ...]
+UNTOUCHED = (0, 0)
+FINISHED: State = ()
+START_INDEX, FINISHED_INDEX = 0, 1
+
+
+class Transitions(NamedTuple):
+    """Rows (from, to, move); those of phase p and state s run from first[p, s] to first[p, s + 1].
+
+    Phase b < blocks adds the sub-aisle of block b. Phase `blocks` crosses to the next aisle, and
+    so does the last phase, which is for the depot's aisle. A crossing's move counts its edges.
+    """
+
+    states: tuple[State, ...]
+    rows: Array
+    first: Array
+
+
+def _renumber(nodes: list[tuple[int, int]]) -> State:
+    """Number the parts from the front, so that equal states are equal tuples."""
+    names = {0: 0}
+    return tuple((names.setdefault(part, len(names)), parity) for part, parity in nodes)
+
+
+def _touch(state: State, node: int, degree: int) -> State:
+    """Add edge ends to a node. An untouched node starts a new part."""
+    nodes = list(state)
+    part, parity = nodes[node]
+    nodes[node] = (part or len(nodes) + 1, (parity + degree) % 2)
+    return _renumber(nodes)
+
+
+def add_sub_aisle(state: State, block: int, move: int) -> State | None:
+    """The state after a move in a block's sub-aisle, or None if no tour can follow."""
+    if state == FINISHED:
+        return state if move == SKIP else None
+    for node, degree in enumerate(_ADDED_DEGREES[move], block):
+        if degree:
+            state = _touch(state, node, degree)
+    if move in (ONCE, TWICE):
+        keep, drop = state[block][0], state[block + 1][0]
+        state = _renumber([(keep if part == drop else part, parity) for part, parity in state])
+    return state
+
+
+def add_cross_edge(state: State, node: int, times: int) -> State | None:
+    """The state after walking a cross aisle 0, 1 or 2 times to the next aisle, or None."""
+    if state == FINISHED or state[node] == UNTOUCHED:
+        return None if times else state  # An edge from an untouched node would be a dead end.
+    part, parity = state[node]
+    if (parity + times) % 2:
+        return None  # The node leaves the frontier, so its degree must be even now.
+    if times:
+        return state
+    nodes = [UNTOUCHED if i == node else other for i, other in enumerate(state)]
+    if any(other == part for other, _ in nodes):
+        return _renumber(nodes)
+    # The part can grow no more. That is a whole tour only if it is the only part.
+    return FINISHED if set(nodes) == {UNTOUCHED} else None
+
+
+def _crossings(state: State, node: int, nodes: int) -> Iterator[tuple[State, int]]:
+    """Every way to add the edges of all cross aisles from `node` on, and its number of edges."""
+    if node == nodes:
+        yield state, 0
+        return
+    for times in range(3):
+        if (after := add_cross_edge(state, node, times)) is not None:
+            for end, edges in _crossings(after, node + 1, nodes):
+                yield end, times + edges
+
+
+def _successors(state: State, phase: int, blocks: int, depot: int) -> list[tuple[State, int]]:
+    if phase < blocks:
+        options = ((add_sub_aisle(state, phase, move), move) for move in range(len(MOVES)))
+        return [(after, move) for after, move in options if after is not None]
+    if phase == blocks:
+        return list(_crossings(state, 0, blocks + 1))
+    # The depot is a loop of no length, which ties its node to the tour.
+    return [] if state == FINISHED else list(_crossings(_touch(state, depot, 2), 0, blocks + 1))
+
+
+@cache
+def transitions(blocks: int, depot_cross_aisle: int) -> Transitions:
+    """All transitions that can be reached from the empty tour."""
+    start = (UNTOUCHED,) * (blocks + 1)
+    index = {start: START_INDEX, FINISHED: FINISHED_INDEX}
+    found = []
+    queue, seen = [(start, 0)], {(start, 0)}
+    for state, phase in queue:
+        following = [0] if phase >= blocks else [phase + 1] + [blocks + 1] * (phase == blocks - 1)
+        for after, move in _successors(state, phase, blocks, depot_cross_aisle):
+            found.append((phase, index[state], index.setdefault(after, len(index)), move))
+            for task in ((after, then) for then in following):
+                if task not in seen:
+                    seen.add(task)
+                    queue.append(task)
+    rows = np.array(sorted(found, key=lambda row: (row[0], row[1], row[3])))
+    keys = np.add.outer(np.arange(blocks + 2) * len(index), np.arange(len(index) + 1))
+    first = np.searchsorted(rows[:, 0] * len(index) + rows[:, 1], keys)
+    return Transitions(tuple(index), rows[:, 1:].astype(np.uint16), first.astype(np.uint32))
