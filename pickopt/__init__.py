@@ -1,13 +1,21 @@
 """Order picking that fetches goods for the next pick list while walking the current one."""
 
+from pickopt.batching import batch
 from pickopt.errors import AuditError, InputError
 from pickopt.lists import Line, PickList
 from pickopt.plans import Picker, Plan
+from pickopt.routing import route
+from pickopt.routing.gasa import Gasa
+from pickopt.routing.lanes import tour_lengths
+from pickopt.samples import Demand
+from pickopt.strategies import compare, plan
 from pickopt.tours import Pick, Route, Tour
 from pickopt.warehouse import Warehouse
 
 __all__ = [
     "AuditError",
+    "Demand",
+    "Gasa",
     "InputError",
     "Line",
     "Pick",
@@ -17,4 +25,9 @@ __all__ = [
     "Route",
     "Tour",
     "Warehouse",
+    "batch",
+    "compare",
+    "plan",
+    "route",
+    "tour_lengths",
 ]

@@ -1,35 +1,35 @@
 """How kernels are compiled and cached. Nothing compiles at import."""
 
 import hashlib
+import re
 import sys
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.core import event
-from numba.extending import intrinsic, is_jitted
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[Any]
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-def _fingerprint(function: Callable[..., Any]) -> str:
-    """Hash this file and the source of every kernel that `function` calls, at any depth."""
-    digest = hashlib.sha256(Path(__file__).read_bytes())
-    for name in function.__code__.co_names:
-        callee: Any = function.__globals__.get(name)
-        if is_jitted(callee):
-            digest.update(callee.py_func.__qualname__.encode())
-            digest.update(Path(callee.py_func.__code__.co_filename).read_bytes())
-    return digest.hexdigest()[:8]
+@cache
+def _fingerprint(module: str) -> str:
+    """Hash a module's source, and that of the package's modules that it imports at any depth."""
+    source = Path(str(sys.modules[module].__file__)).read_text(encoding="utf-8")
+    imported = re.findall(r"^from (pickopt\.\S+) import", source, re.MULTILINE)
+    return hashlib.sha256("".join([source, *map(_fingerprint, imported)]).encode()).hexdigest()[:8]
 
 
-def _compile(function: F, **options: bool) -> F:
-    # numba checks only the kernel's own file for changes, but it names the cache after the
-    # kernel. The fingerprint in the name retires the cache when a callee elsewhere changes.
-    function.__qualname__ += "_" + _fingerprint(function)
+def _compile(function: F, **options: object) -> F:
+    # numba checks only the kernel's own file for changes, but it names the cache after the kernel.
+    # The fingerprint in the name retires the cache when a callee or a constant elsewhere changes.
+    function.__qualname__ += "_" + _fingerprint(function.__module__)
     jit = {"nogil": True, "error_model": "numpy", **options}
     try:
         return cast(F, numba.njit(cache=True, **jit)(function))
@@ -38,13 +38,18 @@ def _compile(function: F, **options: bool) -> F:
 
 
 def kernel(function: F) -> F:
-    """Compile on first use, cache on disk and release the GIL. Define callees first."""
+    """Compile on first use, cache on disk and release the GIL."""
     return _compile(function)
 
 
 def leaf(function: F) -> F:
     """A kernel that allocates no array, and so needs no reference counting."""
     return _compile(function, _nrt=False)
+
+
+def inline(function: F) -> F:
+    """A leaf that is always inlined, because passing it its arrays would cost more than it does."""
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 @intrinsic
@@ -55,6 +60,19 @@ def lowest_bit(context: Any, word: Any) -> Any:
         return builder.cttz(arguments[0], context.get_constant(numba.boolean, True))
 
     return numba.int64(numba.uint64), generate
+
+
+@intrinsic
+def least(context: Any, a: Any, b: Any) -> Any:
+    """The smaller of two floats that are not NaN. `min` would vectorise to slow masked stores."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        kind = arguments[0].type
+        shape = ir.FunctionType(kind, [kind, kind])
+        minnum = builder.module.declare_intrinsic("llvm.minnum", [kind], shape)
+        return builder.call(minnum, arguments, fastmath=("nnan", "nsz"))
+
+    return a(a, a), generate
 
 
 class _Announcer(event.Listener):

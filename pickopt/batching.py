@@ -6,7 +6,7 @@ import numpy as np
 
 from pickopt._jit import Array
 from pickopt._work import progress
-from pickopt.errors import InputError, one_of
+from pickopt.errors import InputError, expect, one_of
 from pickopt.lists import SLACK, PickList, check_lists, fits
 from pickopt.plans import Picker
 from pickopt.routing.lanes import joined_lengths, tour_lengths
@@ -30,7 +30,7 @@ def batch(
     ones. "savings" keeps merging the two batches whose common exact tour saves the most metres.
     """
     one_of("batching rule", rule, RULES)
-    checked = check_lists(orders, warehouse, picker.capacity, "order")
+    checked = check_lists(orders, expect(Warehouse, warehouse), expect(Picker, picker).capacity, "order")
     if rule == "fcfs" or not checked:
         return list(first_come(checked, picker.capacity))
     if len(checked) > MAX_COMPARED:

@@ -4,6 +4,9 @@ import math
 from collections.abc import Iterable
 from difflib import get_close_matches
 from numbers import Real
+from typing import TypeVar
+
+T = TypeVar("T")
 
 
 class InputError(ValueError):
@@ -39,6 +42,13 @@ def amount(name: str, value: object, least: float = 1e-12, most: float = 1e15) -
     if number is None or not least <= number <= most:
         raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {value!r}")
     return number
+
+
+def expect(kind: type[T], value: object) -> T:
+    """Return `value` if it is of this class."""
+    if not isinstance(value, kind):
+        raise InputError(f"expected a {kind.__name__}, not {value!r}")
+    return value
 
 
 def one_of(kind: str, value: object, known: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """Model 3: the savings matrix, and the loop that orders the lists while they carry."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain
@@ -9,8 +9,8 @@ import numpy as np
 
 from pickopt._jit import Array
 from pickopt._work import each, gather, progress
-from pickopt.errors import InputError
-from pickopt.lists import SLACK, PickList, check_lists, fits
+from pickopt.errors import InputError, expect, whole
+from pickopt.lists import MAX_LISTS, SLACK, PickList, check_lists, fits
 from pickopt.plans import Picker
 from pickopt.routing import Router, route
 from pickopt.synergy import Carry, Synergy, candidates, exact_synergy, synergy_for
@@ -33,7 +33,7 @@ class Period:
 
     def __init__(
         self,
-        lists: Sequence[PickList],
+        lists: Iterable[PickList],
         warehouse: Warehouse = Warehouse(),
         picker: Picker = Picker(),
         *,
@@ -41,10 +41,15 @@ class Period:
         synergy: Synergy | None = None,
         seed: int = 0,
     ) -> None:
-        self.lists = check_lists(lists, warehouse, picker.capacity)
+        self.lists = check_lists(lists, expect(Warehouse, warehouse), expect(Picker, picker).capacity)
+        if len(self.lists) > MAX_LISTS:
+            raise InputError(
+                f"{len(self.lists):,} lists are over the limit of {MAX_LISTS:,}: plan a shorter period"
+            )
+        self._picker, self._solver, self._seed = picker, solver, whole("seed", seed, 0)
         self._warehouse, self._capacity = warehouse, picker.capacity * (1 + SLACK)
         self._route = partial(route, warehouse, solver=solver, seed=seed)
-        self._synergy, self._seed = synergy or synergy_for(solver), seed
+        self._synergy = synergy or synergy_for(solver)
 
     @cached_property
     def routes(self) -> list[Route]:
@@ -100,6 +105,11 @@ class Period:
                 # A search can do worse than the tour on which the saving was measured.
                 tours = [self._route(rest), carry.route] if carry.slots else [routes[h]]
                 walked = min(filter(None, tours), key=lambda tour: round(tour.distance, 7))
+
+    def _plain_tours(self) -> list[Tour]:
+        """The tours when nothing is carried."""
+        pairs = zip(self.routes, self.lists, strict=True)
+        return [Tour.on(walked, x.name, _picks(x, x.slots)) for walked, x in pairs]
 
     def _tours(self, max_shift: int | None, one_line: bool = False) -> list[Tour]:
         """The loop's tours, with a progress bar for each stage."""

@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from pickopt.errors import InputError, one_of, whole
+from pickopt.errors import InputError, expect, one_of, whole
 from pickopt.lists import MAX_LINES, PickList
 from pickopt.routing import policies
 from pickopt.routing.exact import exact_route
@@ -43,9 +43,7 @@ def route(
     seed: int = 0,
 ) -> Route:
     """A tour from the depot through the slots and back, by a named router or by your own."""
-    if not isinstance(warehouse, Warehouse):
-        raise InputError(f"the first argument must be a Warehouse, not {warehouse!r}")
-    router = find_router(solver)
+    router, warehouse = find_router(solver), expect(Warehouse, warehouse)
     numbers = warehouse._numbers(slots.slots if isinstance(slots, PickList) else slots)
     wanted = sorted(set(numbers.tolist()))
     if len(wanted) > MAX_LINES and router is not exact_route:

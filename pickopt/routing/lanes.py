@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pickopt._jit import Array, kernel, leaf, lowest_bit
+from pickopt._jit import Array, inline, leaf, least, lowest_bit
 from pickopt.errors import InputError
 from pickopt.lists import PickList
 from pickopt.routing.program import Program, move_costs, program
@@ -68,7 +68,7 @@ def workspace(dp: Program, dtype: type) -> tuple[Array, Array, Array]:
     return picks, costs, layers
 
 
-@leaf
+@inline
 def add_point(points: Array, point: int) -> None:
     """Put a point into a set of points."""
     points[point >> 6] |= np.uint64(1) << np.uint64(point & 63)
@@ -83,7 +83,7 @@ def clear(dp: Program, picks: Array) -> None:
             picks[step, 1, lane] = picks[step, 2, lane] = 0
 
 
-@leaf
+@inline
 def add_pick(picks: Array, step: int, lane: int, depth: float) -> None:
     """Add a pick that lies behind all earlier picks of its lane in that sub-aisle."""
     low = min(picks[step, 0, lane], depth)
@@ -129,8 +129,7 @@ def relax(dp: Program, step: int, a: Array, b: Array, out: Array, axes: tuple[in
     for row in range(dp.first[dp.phase[step], 0], dp.first[dp.phase[step], -1]):
         i, j, k = dp.rows[row, axes[0]], dp.rows[row, axes[1]], dp.rows[row, axes[2]]
         for lane in range(LANES):
-            total, known = a[i, lane] + b[j, lane], out[k, lane]
-            out[k, lane] = total if total < known else known
+            out[k, lane] = least(out[k, lane], a[i, lane] + b[j, lane])
 
 
 FORWARD, BACKWARD, OUTSIDE = (0, 2, 1), (1, 2, 0), (0, 1, 2)

@@ -1,0 +1,124 @@
+"""The annealing schedule of the joint search."""
+
+from functools import partial
+
+import numpy as np
+
+from pickopt._jit import Array, leaf
+from pickopt._random import stream
+from pickopt._work import each, progress
+from pickopt.joint.exchange import EXCHANGE_LOOKAHEAD, Exchanger
+from pickopt.joint.reorder import REORDER_LOOKAHEAD, bench, reorder
+from pickopt.joint.state import Problem, Tours, deal, weigh
+from pickopt.joint.sweep import Tables, sweep, tables
+from pickopt.routing.gasa import copy
+
+CHAINS = 2  # Fixed, so that the plan does not depend on the number of threads.
+MEETINGS = 20  # How often the worse chain starts again from the better one.
+
+# Tuned on generated lists, in metres of the default layout.
+WARM_UP, HOT, COOL, COLD = 5.0, 3.0, 1.1, 0.25  # Temperatures: before, first and last round, after.
+FIRST_BONUS, LAST_BONUS = 22.0, 5.0
+FINE, REORDER_FINE, FORBIDDEN = 20.0, 3.0, 1e9  # For each line of overload.
+REORDER_HEAT = 2.3  # Times the temperature: the tours at the cuts have not been adapted yet.
+
+
+class Chain:
+    """One run of the annealing, which remembers the best plan that it has met."""
+
+    def __init__(self, p: Problem, metre: float, place: Array, tour: Array, rng: Array) -> None:
+        self.p, self.metre, self.rng = p, metre, rng
+        self.place, self.tours = place.copy(), deal(p, place, tour.copy())
+        self.best = np.inf, place, tour
+        self.tables = tables(p, self.tours)
+        free = p.latest[0] > 0
+        self.bench = bench(p) if free and p.lookahead <= REORDER_LOOKAHEAD else None
+        exchanging = free and p.lookahead <= EXCHANGE_LOOKAHEAD
+        self.exchange = Exchanger(p, metre) if exchanging else None
+
+    def anneal(self, sweeps: int, hot: float, cold: float, fine: float) -> None:
+        """Move lines between tours, with the order fixed."""
+        heats, tour = np.geomspace(hot, cold, sweeps) * self.metre, self.tours.tour.copy()
+        work = self.p, self.tours, self.tables
+        cost = _anneal(*work, heats, fine * self.metre, self.rng, self.best[0], tour)
+        if cost < self.best[0]:
+            self.best = cost, self.place.copy(), tour
+
+    def round(self, age: float) -> None:
+        """One round of each kind of move. `age` runs from 0 to 1."""
+        p, heat = self.p, HOT * (COOL / HOT) ** age
+        if self.bench:
+            tries = max(40 * len(self.place) // p.lookahead**2, 100)
+            prices = heat * REORDER_HEAT * self.metre, REORDER_FINE * self.metre
+            reorder(p, self.tours, self.place, self.bench, tries, *prices, self.rng)
+            self.tours = deal(p, self.place, self.tours.tour)
+            self.anneal(6, heat, heat, FINE)
+        if self.exchange:
+            bonus = (FIRST_BONUS + (LAST_BONUS - FIRST_BONUS) * age) * self.metre
+            self.exchange(self.tours, self.place, bonus, self.rng)
+            self.tours = deal(p, self.place, self.tours.tour)
+        self.anneal(20 * min(p.lookahead, 4), heat, heat, FINE if self.exchange else FORBIDDEN)
+
+    def cost(self) -> float:
+        """The present cost in metres, fines included."""
+        p, s = self.p, self.tours
+        fines = FINE * self.metre * (s.load - p.capacity).clip(0).sum() / p.line_volume
+        return float(s.length.sum() + p.carry_cost * (s.tour != s.last).sum() + fines)
+
+    def unload(self) -> None:
+        """End any overload by passing carried lines on to the next tour. Own lines always fit."""
+        s = self.tours
+        for tour in range(len(s.load) - 1):
+            for line in np.flatnonzero((s.tour == tour) & (s.last > tour)):
+                if s.load[tour] > self.p.capacity:
+                    s.tour[line] += 1
+                    s.load[tour : tour + 2] += (-s.volume[line], s.volume[line])
+
+
+def search(p: Problem, metre: float, place: Array, tour: Array, rounds: int, seed: int) -> tuple[Array, Array]:
+    """Improve the lists' places and the lines' tours. `metre` scales the tuned values."""
+    chains = [Chain(p, metre, place, tour, stream("joint", seed, i)) for i in range(CHAINS)]
+    ages = np.array_split(np.linspace(0, 1, rounds), min(MEETINGS, rounds))
+
+    def advance(chain: Chain, stage: int) -> None:
+        if stage == 0:
+            chain.anneal(2 * rounds, WARM_UP, HOT, FORBIDDEN)
+        for age in ages[stage]:
+            chain.round(age)
+        if stage == len(ages) - 1:
+            chain.anneal(rounds, COOL, COOL, 10 * FINE)
+            chain.unload()
+            chain.anneal(2 * rounds, 1.3 * COOL, COLD, FORBIDDEN)
+
+    with progress("joint search", rounds) as report:
+        for stage in range(len(ages)):
+            list(each(partial(advance, stage=stage), chains))
+            leader = min(chains, key=lambda chain: chain.cost())
+            for chain in chains:
+                chain.place = leader.place.copy()
+                chain.tours = deal(p, leader.place, leader.tours.tour.copy())
+                chain.anneal(0, HOT, HOT, FINE)
+            report(len(ages[stage]))
+    _, place, tour = min((chain.best for chain in chains), key=lambda best: best[0])
+    return place, tour
+
+
+@leaf
+def _anneal(
+    p: Problem,
+    s: Tours,
+    t: Tables,
+    heats: Array,
+    fine: float,
+    rng: Array,
+    best: float,
+    best_tour: Array,
+) -> float:
+    """Sweep once to measure, then once at each heat. Return the best cost that was met."""
+    for turn in range(len(heats) + 1):
+        sweep(p, s, t, turn % 2 == 1, heats[turn - 1] if turn else 0.0, fine, rng)
+        cost = weigh(p, s)
+        if cost < best:
+            best = cost
+            copy(s.tour, best_tour)
+    return best
