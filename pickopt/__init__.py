@@ -2,6 +2,9 @@
 
 from pickopt.batching import batch
 from pickopt.errors import AuditError, InputError
+from pickopt.files.layout import read_layout
+from pickopt.files.lists import read_lists
+from pickopt.files.plans import read_plan, write_plan
 from pickopt.lists import Line, PickList
 from pickopt.plans import Picker, Plan
 from pickopt.routing import route
@@ -28,6 +31,10 @@ __all__ = [
     "batch",
     "compare",
     "plan",
+    "read_layout",
+    "read_lists",
+    "read_plan",
     "route",
     "tour_lengths",
+    "write_plan",
 ]

@@ -30,7 +30,9 @@ def batch(
     ones. "savings" keeps merging the two batches whose common exact tour saves the most metres.
     """
     one_of("batching rule", rule, RULES)
-    checked = check_lists(orders, expect(Warehouse, warehouse), expect(Picker, picker).capacity, "order")
+    checked = check_lists(
+        orders, expect(Warehouse, warehouse), expect(Picker, picker).capacity, "order"
+    )
     if rule == "fcfs" or not checked:
         return list(first_come(checked, picker.capacity))
     if len(checked) > MAX_COMPARED:

@@ -41,7 +41,9 @@ class Period:
         synergy: Synergy | None = None,
         seed: int = 0,
     ) -> None:
-        self.lists = check_lists(lists, expect(Warehouse, warehouse), expect(Picker, picker).capacity)
+        self.lists = check_lists(
+            lists, expect(Warehouse, warehouse), expect(Picker, picker).capacity
+        )
         if len(self.lists) > MAX_LISTS:
             raise InputError(
                 f"{len(self.lists):,} lists are over the limit of {MAX_LISTS:,}: plan a shorter period"

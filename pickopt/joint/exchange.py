@@ -64,7 +64,9 @@ class Exchanger:
             draw.shuffle(holes)
         for group in np.array_split(holes, len(holes) // GROUP + 1):
             lists = order[group]
-            allowed = (self.volume[lists] <= room[group, None]) & (group[:, None] <= p.latest[lists])
+            allowed = (self.volume[lists] <= room[group, None]) & (
+                group[:, None] <= p.latest[lists]
+            )
             rows, columns = np.nonzero(allowed | np.eye(len(group), dtype=bool))
             pairs, found = np.column_stack([group[rows], lists[columns]]), np.zeros(len(rows))
             early = np.zeros((len(rows), self.longest), np.int8)

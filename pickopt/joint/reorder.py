@@ -45,7 +45,8 @@ def bench(p: Problem) -> Bench:
     """Memory for order moves."""
     n, parts = len(p.latest), min(p.lookahead, REORDER_LOOKAHEAD) + 1
     return Bench(
-        np.zeros(n, np.int64), np.zeros(n, np.int64),
+        np.zeros(n, np.int64),
+        np.zeros(n, np.int64),
         *(no_points(p.dp, n, parts), np.zeros((n, parts)), np.zeros((n, parts), np.int64)),
         *(np.zeros(LANES + 1, MOVE), no_points(p.dp), np.zeros(LANES), np.zeros(n, bool)),
         *(np.zeros(n, np.int64), workspace(p.dp, np.float32)),
@@ -157,7 +158,16 @@ def _price(p: Problem, s: Tours, b: Bench, move: Any, lane: int, fine: float) ->
 
 
 @leaf
-def reorder(p: Problem, s: Tours, place_of: Array, b: Bench, tries: int, heat: float, fine: float, rng: Array) -> int:
+def reorder(
+    p: Problem,
+    s: Tours,
+    place_of: Array,
+    b: Bench,
+    tries: int,
+    heat: float,
+    fine: float,
+    rng: Array,
+) -> int:
     """Try order moves, and return how many were made. If any, lengths and loads are stale."""
     n, k, made = len(b.order), p.lookahead, 0
     for x in range(n):

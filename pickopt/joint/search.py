@@ -57,7 +57,7 @@ class Chain:
             bonus = (FIRST_BONUS + (LAST_BONUS - FIRST_BONUS) * age) * self.metre
             self.exchange(self.tours, self.place, bonus, self.rng)
             self.tours = deal(p, self.place, self.tours.tour)
-        self.anneal(20 * min(p.lookahead, 4), heat, heat, FINE if self.exchange else FORBIDDEN)
+        self.anneal(20 * min(p.lookahead, 4), heat, heat, FINE)
 
     def cost(self) -> float:
         """The present cost in metres, fines included."""
@@ -75,7 +75,9 @@ class Chain:
                     s.load[tour : tour + 2] += (-s.volume[line], s.volume[line])
 
 
-def search(p: Problem, metre: float, place: Array, tour: Array, rounds: int, seed: int) -> tuple[Array, Array]:
+def search(
+    p: Problem, metre: float, place: Array, tour: Array, rounds: int, seed: int
+) -> tuple[Array, Array]:
     """Improve the lists' places and the lines' tours. `metre` scales the tuned values."""
     chains = [Chain(p, metre, place, tour, stream("joint", seed, i)) for i in range(CHAINS)]
     ages = np.array_split(np.linspace(0, 1, rounds), min(MEETINGS, rounds))

@@ -84,6 +84,9 @@ def _move_lines(
             continue
         b = last - below(rng, last - s.first[pivot])
         b -= b <= a
+        if last - s.first[pivot] > 5:  # Among many tours, favour those that come here anyway.
+            visitor = s.tour[s.movable[first + below(rng, count)]]
+            b = visitor if visitor != a and s.first[pivot] <= visitor <= last else b
         # The pivot goes from tour a to b: alone, with the lines in front of it, with those behind
         # it, or with both. Tour b may give back its lines from the same stretch.
         choice = bits(rng)

@@ -1,0 +1,1 @@
+"""Reading lists, layouts and plans; writing plans and pick sheets."""

@@ -1,0 +1,108 @@
+"""Bytes and text from disk, and files written whole or not at all."""
+
+import codecs
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TypeAlias
+from uuid import uuid4
+
+from pickopt.errors import InputError
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MAX_BYTES = 100_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content, if it is neither empty nor over the limit."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not a {type(path).__name__}")
+    try:
+        with open(os.path.expanduser(path), "rb") as file:
+            data = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}): check the path") from None
+    if len(data) > MAX_BYTES:
+        raise InputError(f"{path}: over the limit of {MAX_BYTES // 10**6} MB: use a shorter period")
+    if not data.strip():
+        raise InputError(f"{path}: the file is empty: save or export it again")
+    return data
+
+
+def decode(data: bytes, name: FilePath, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the code page if that had to be guessed."""
+    guess = None
+    if encoding is None:
+        encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:2000]:
+        encoding = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
+    if encoding is None and not _decodes(data, "utf-8"):
+        encoding = guess = _code_page(data)
+    try:
+        return data.decode(encoding or "utf-8").removeprefix("\ufeff"), guess
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}: try utf-8, gbk or cp1252") from None
+    except UnicodeError:
+        raise InputError(
+            f"{name}: not text in {encoding}: save it as UTF-8 or give its --encoding"
+        ) from None
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _code_page(data: bytes) -> str:
+    """GBK (as its superset GB18030) or Windows-1252."""
+    possible = [encoding for encoding in ("gb18030", "cp1252") if _decodes(data, encoding)]
+    if len(possible) < 2:
+        return possible[0] if possible else "utf-8"
+    import chardet  # Not at the top: few files need it.
+
+    sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    found = chardet.detect(sample[:100_000], include_encodings=possible)["encoding"] or ""
+    return "gb18030" if found.lower().startswith("gb") else "cp1252"
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write each file beside its place, and put them in place only once all are written."""
+    drafts = {path: path.with_name(f".{path.name}.{uuid4().hex[:8]}") for path in files}
+    try:
+        for path, draft in drafts.items():
+            if path.is_dir():
+                raise InputError(f"{path}: a folder has this name: choose another output folder")
+            make_folder(path.parent)
+            draft.write_bytes(files[path])
+        for path, draft in drafts.items():
+            draft.replace(path)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be written ({error.strerror}): close it or choose another folder"
+        ) from None
+    finally:
+        for draft in filter(os.path.exists, drafts.values()):
+            draft.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    """Make sure that a folder exists and can be written to."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: cannot be a folder ({error.strerror}): choose another"
+        ) from None
+    if not os.access(folder, os.W_OK):
+        raise InputError(f"{folder}: no permission to write there: choose another folder")
