@@ -37,9 +37,9 @@ def _bookkeeping(plan: Plan) -> Iterator[str]:
         if times[name, slot] != 1:
             yield f"slot {slot} of list {name!r} is picked {times[name, slot]} times, not once"
     for pick in picks:
-        needed = wanted.get((pick.list, pick.slot))
+        needed = wanted.get((pick.list, pick.slot), 0)
         if pick.quantity != needed:
-            yield f"list {pick.list!r} needs {needed or 0} from slot {pick.slot}, not {pick.quantity}"
+            yield f"list {pick.list!r} needs {needed} from slot {pick.slot}, not {pick.quantity}"
 
 
 def _paths(plan: Plan) -> Iterator[str]:

@@ -67,11 +67,10 @@ def _merge(number: int, orders: Sequence[PickList]) -> PickList:
 
 
 def _by_seed(orders: Sequence[PickList], warehouse: Warehouse, room: float) -> list[list[int]]:
-    visits = np.zeros((len(orders), warehouse.aisles, warehouse.blocks), bool)
+    visits = np.zeros((len(orders), warehouse.aisles * warehouse.blocks), bool)
     for i, order in enumerate(orders):
         for aisle, row, _ in map(warehouse.locate, order.slots):
-            visits[i, aisle - 1, (row - 1) // warehouse.rows_per_block] = True
-    visits = visits.reshape(len(orders), -1)
+            visits[i, ((aisle - 1) * warehouse.rows + row - 1) // warehouse.rows_per_block] = True
     volumes, sizes = np.array([order.volume for order in orders]), visits.sum(axis=1)
     free, groups = np.ones(len(orders), bool), []
     while free.any():

@@ -31,9 +31,9 @@ class Demand:
 
     warehouse: Warehouse = Warehouse()
     storage: str = "class"
-    skew: float = 0.5
+    skew: float = 0.6
     order_lines: float = 10
-    line_units: float = 2
+    line_units: float = 1.9
     capacity: float = 80
 
     def __post_init__(self) -> None:

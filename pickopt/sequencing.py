@@ -46,7 +46,7 @@ class Period:
         )
         if len(self.lists) > MAX_LISTS:
             raise InputError(
-                f"{len(self.lists):,} lists are over the limit of {MAX_LISTS:,}: plan a shorter period"
+                f"{len(self.lists):,} lists are over the limit of {MAX_LISTS:,}: plan fewer"
             )
         self._picker, self._solver, self._seed = picker, solver, whole("seed", seed, 0)
         self._warehouse, self._capacity = warehouse, picker.capacity * (1 + SLACK)

@@ -156,7 +156,7 @@ class Warehouse:
         return tuple(path)
 
     def reach(self, path: Sequence[Point], slots: Iterable[int]) -> Array:
-        """Metres along a path until it first passes each slot's pick point; inf if it never does."""
+        """Metres along a path until it first passes each slot's pick point, or inf."""
         corners = np.fromiter(chain.from_iterable(path), float).reshape(-1, 2)
         return first_reach(corners, self.points(slots))
 

@@ -41,7 +41,9 @@ class Grid:
 
 def grids(source: Source, sheet: str | None, encoding: str | None) -> tuple[list[Grid], bool]:
     """The ways to read a source, and whether they are separate sheets."""
-    if not isinstance(source, str | PathLike) and hasattr(source, "itertuples"):
+    if not isinstance(source, str | PathLike):
+        if not hasattr(source, "itertuples"):
+            raise InputError(f"expected a path or a DataFrame, not a {type(source).__name__}")
         return [_frame(source)], False
     data = read_bytes(source)
     if data.startswith(b"PK\x03\x04"):

@@ -1,5 +1,6 @@
 """Pick lists from an export of a warehouse system."""
 
+import re
 import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
@@ -120,7 +121,7 @@ def _lines(tables: list[Table], warehouse: Warehouse) -> list[Line]:
 
 
 def _is_number(text: str) -> bool:
-    return not text.strip("0123456789.,")
+    return re.fullmatch(r"[\d.,]*([eE]\+?\d+)?", text) is not None
 
 
 def _volumes(table: Table) -> list[float]:

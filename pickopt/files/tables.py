@@ -47,7 +47,7 @@ class Table:
             if any(cells[width:]):
                 self.fail(
                     i,
-                    f"{next(filter(None, cells[width:]))!r} is beyond the header's {width} columns: "
+                    f"{next(filter(None, cells[width:]))!r} is beyond the last header: "
                     "name its column, or put values that contain the separator in quotation marks",
                 )
             cells += [""] * (width - len(cells))

@@ -40,7 +40,8 @@ def pooled(start: Plan, effort: int) -> Array:
     p = problem(start.lists, start.warehouse, start.picker, n, 0)
     _, place, tour = _arrays(p, start)
     p = p._replace(owner=np.full_like(p.owner, place.argmax()), carry_cost=0.0)
-    _, tour = search(p, _metre(start), place, tour, effort, start.seed)
+    # Tours that visit one corner each do better when the search is cooler and fines are lower.
+    _, tour = search(p, _metre(start) / 2, place, tour, effort, start.seed)
     return tour_lengths(start.warehouse, [p.slot[tour == number] for number in range(n)])
 
 

@@ -18,9 +18,9 @@ MEETINGS = 20  # How often the worse chain starts again from the better one.
 
 # Tuned on generated lists, in metres of the default layout.
 WARM_UP, HOT, COOL, COLD = 5.0, 3.0, 1.1, 0.25  # Temperatures: before, first and last round, after.
-FIRST_BONUS, LAST_BONUS = 22.0, 5.0
-FINE, REORDER_FINE, FORBIDDEN = 20.0, 3.0, 1e9  # For each line of overload.
-REORDER_HEAT = 2.3  # Times the temperature: the tours at the cuts have not been adapted yet.
+FIRST_BONUS, LAST_BONUS = 27.0, 7.0
+FINE, REORDER_FINE, FORBIDDEN = 16.0, 1.0, 1e9  # For each line of overload.
+REORDER_HEAT = 2.8  # Times the temperature: the tours at the cuts have not been adapted yet.
 
 
 class Chain:

@@ -123,7 +123,7 @@ def _solve(
     distance = backward(dp, costs, rest)
     trace(dp, costs, rest, chosen)
     _lay_edges(dp, chosen, picks, edges, exits)
-    size = np.int64(0)
+    size = int(np.int64(0))  # For a literal 0, numba would compile the callee twice.
     for i in range(_circuit(exits, side, depot, stack, nodes) - 1, -1, -1):
         node = nodes[i]
         x, y = node // side * pitch, node % side * length

@@ -40,10 +40,10 @@ class Gasa:
     crossover: float = 0.4
     mutation: float = 0.08
     start_temperature: float = 50_000
-    end_temperature: float = 1
+    end_temperature: float = 0.7
     generations: int = 400
-    moves_per_line: float = 4
-    pressure: float = 1.5
+    moves_per_line: float = 6
+    pressure: float = 1.9
     two_opt: bool = False
 
     def __post_init__(self) -> None:

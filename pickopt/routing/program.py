@@ -9,18 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickopt._jit import Array, kernel, leaf
+from pickopt._jit import Array, leaf
 from pickopt.errors import InputError
 from pickopt.routing.states import (
-    BACK,
     FINISHED_INDEX,
-    FRONT,
-    GAP,
     MOVES,
-    ONCE,
-    SKIP,
     START_INDEX,
-    TWICE,
     transitions,
 )
 from pickopt.warehouse import Warehouse

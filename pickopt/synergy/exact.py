@@ -81,7 +81,8 @@ def _list_options(
     dp: Program, points: Array, volumes: Array, spare: float, options: Array, first: Array
 ) -> None:
     """Write the options of each step and move, from first[step, move] to first[step, move + 1]."""
-    size, low, length = np.int64(0), 0, dp.block_length
+    size = int(np.int64(0))  # For a literal 0, numba would compile the callee twice.
+    low, length = 0, dp.block_length
     for step in range(len(first)):
         high = low
         while high < len(points) and dp.point_step[points[high]] == step:
@@ -220,7 +221,7 @@ def _unwind(labels: Array, last: int, options: Array, carried: Array) -> float:
 
 @kernel
 def _solve(dp: Program, points: Array, volumes: Array, spare: float) -> tuple[float, Array]:
-    """The saving and the carried lines. Points ascend; a line that is no candidate has volume inf."""
+    """The saving and the carried lines. Points ascend; only candidates have a finite volume."""
     spare = min(spare, 1e300)
     steps, moves = dp.empty_costs.shape
     room, run = steps * moves, 0

@@ -37,7 +37,7 @@ class Nested:
     """
 
     router: Gasa = Gasa()
-    population: int = 40
+    population: int = 80
     generations: int = 25
     inner_generations: int = 3
     inner_moves_per_line: float = 1
@@ -137,7 +137,8 @@ def _route_rest(genes: Array, p: _Problem, rng: Array) -> tuple[float, Array]:
     for node in range(1, len(gone)):
         tour[size], size = node, size + (not gone[node])
     history = np.empty((p.inner.generations, 2))
-    return evolve(p.metres, tour[:size], np.bool_(False), p.inner, rng, history), tour[:size]
+    scramble = bool(np.bool_(False))  # For a literal, numba would compile `evolve` twice.
+    return evolve(p.metres, tour[:size], scramble, p.inner, rng, history), tour[:size]
 
 
 @kernel

@@ -1,0 +1,22 @@
+"""Pictures, in one style. A function that takes an axes makes its own if it gets none."""
+
+from pickopt.plots.animation import animate
+from pickopt.plots.diagrams import plot_flow_chart, plot_genes, plot_moves, plot_states
+from pickopt.plots.maps import add_legend, plot_plan, plot_route, plot_tour, plot_warehouse
+from pickopt.plots.style import COLOURS, MARKERS, use_style
+
+__all__ = [
+    "COLOURS",
+    "MARKERS",
+    "add_legend",
+    "animate",
+    "plot_flow_chart",
+    "plot_genes",
+    "plot_moves",
+    "plot_plan",
+    "plot_route",
+    "plot_states",
+    "plot_tour",
+    "plot_warehouse",
+    "use_style",
+]

@@ -1,0 +1,66 @@
+"""Seeded experiments and their confidence intervals."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from pickopt._work import gather
+from pickopt.study import paper
+
+
+def run_grid(
+    experiment: Callable[..., pd.DataFrame | Mapping[str, Any]], **grid: Iterable[Any]
+) -> pd.DataFrame:
+    """Call `experiment` with every combination of the keywords' values, on all cores.
+
+    It returns a table or one row as a dict. The result has all rows, with the keywords as columns.
+    """
+
+    def run(values: tuple[Any, ...]) -> pd.DataFrame:
+        case = dict(zip(grid, values, strict=True))
+        result = experiment(**case)
+        table = result if isinstance(result, pd.DataFrame) else pd.DataFrame([result])
+        return table.reset_index(drop=not any(table.index.names)).assign(**case)
+
+    label = getattr(experiment, "__name__", "experiment")
+    return pd.concat(gather(run, product(*grid.values()), label), ignore_index=True)
+
+
+def interval(values: ArrayLike) -> tuple[float, float]:
+    """The 95 % confidence interval of the mean, by Student's t. seaborn takes it as `errorbar`."""
+    sample = np.asarray(values, float)
+    if len(sample) < 2:
+        return np.nan, np.nan
+    half = stats.t.ppf(0.975, len(sample) - 1) * stats.sem(sample)
+    return float(sample.mean() - half), float(sample.mean() + half)
+
+
+def estimate(runs: pd.DataFrame, by: str | list[str], column: str) -> pd.DataFrame:
+    """For each group, a column's mean, the half width of its interval, and the number of runs."""
+    groups = runs.groupby(by, sort=False)[column]
+    half = groups.agg(lambda values: np.diff(interval(values))[0] / 2)
+    return pd.DataFrame({"mean": groups.mean(), "ci95": half, "runs": groups.size()})
+
+
+def table_4(runs: pd.DataFrame) -> pd.DataFrame:
+    """The per cent that sequenced saves, beside the paper's figure where it gives one.
+
+    `runs` has the rows of `compare` with the columns "lists" and "seed".
+    """
+    parts = []
+    for rival in ("traditional", "dynamic", "dynamic-unlimited"):
+        for measure, column in (("time", "time_s"), ("distance", "distance_m")):
+            totals = runs.pivot(index=["lists", "seed"], columns="strategy", values=column)
+            saved = (100 * (1 - totals["sequenced"] / totals[rival])).reset_index(name="saved")
+            part = estimate(saved, "lists", "saved").reset_index()
+            reported = dict(zip(paper.SIZES, paper.SAVED.get((rival, measure), ()), strict=False))
+            parts.append(
+                part.assign(against=rival, measure=measure, paper=part["lists"].map(reported))
+            )
+    table = pd.concat(parts).set_index(["against", "measure", "lists"])
+    return table[["paper", "mean", "ci95", "runs"]]

@@ -1,0 +1,101 @@
+from functools import cache
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from cases import random_lists, random_warehouse
+
+from pickopt import Demand, InputError, Picker, PickList, Warehouse, plan, read_lists, route
+from pickopt._random import stream
+from pickopt.joint import _arrays, pooled
+from pickopt.joint.search import Chain
+from pickopt.joint.state import problem
+
+
+def least_time(lists, warehouse, picker, lookahead, max_shift):
+    """Every order of the lists, and every tour for every line."""
+    metres = cache(lambda slots: route(warehouse, slots).distance)
+    best = np.inf
+    for order in permutations(range(len(lists))):
+        if max_shift is not None and any(p > x + max_shift for p, x in enumerate(order)):
+            continue
+        lines = [(place, line) for place, x in enumerate(order) for line in lists[x].lines]
+        for tours in product(*(range(max(p - lookahead, 0), p + 1) for p, _ in lines)):
+            loads, slots, seconds = [0] * len(lists), [set() for _ in lists], 0
+            for (place, line), tour in zip(lines, tours, strict=True):
+                loads[tour] += line.volume
+                slots[tour].add(line.slot)
+                seconds += picker.pick_time if tour == place else picker.carry_time
+            if max(loads) <= picker.capacity:
+                best = min(best, seconds + sum(metres(frozenset(s)) for s in slots) / picker.speed)
+    return best
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_tiny_cases_reach_the_optimum(seed):
+    rng = np.random.default_rng(seed)
+    warehouse = Warehouse() if seed % 2 else random_warehouse(rng, blocks=2)
+    lists, capacity = random_lists(rng, warehouse, 3 + seed % 2, 3)
+    picker = Picker(capacity, speed=[1, 0.5][seed % 5 == 0], carry_time=[2.5, 2.5, 6, 1][seed // 6])
+    limits = {"lookahead": 1 + (seed % 3 == 0), "max_shift": [None, None, None, 1, 0][seed % 5]}
+    found = plan(lists, warehouse, picker, strategy="joint", effort=150, **limits)
+    assert found.time == pytest.approx(least_time(lists, warehouse, picker, **limits))
+
+
+def test_only_a_detour_reaches_the_optimum():
+    # Each list enters its own aisle. A step of 2 m into b's aisle saves b's 50 m.
+    lists = [PickList("a", {725: 5}), PickList("b", {641: 5}), PickList("c", {2: 10})]
+    greedy, joint = (
+        plan(lists, picker=Picker(10), strategy=s, effort=20) for s in ("sequenced", "joint")
+    )
+    assert (greedy.distance, greedy.carried_lines) == (64 + 50 + 4, 0)
+    assert (joint.distance, joint.carried_lines) == (66 + 4, 1)
+    assert joint.time == least_time(lists, Warehouse(), Picker(10), 1, None)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_properties_of_random_plans(seed):
+    rng = np.random.default_rng(seed)
+    warehouse = random_warehouse(rng)
+    lists, capacity = random_lists(rng, warehouse, [2, 5, 12, 30, 140][seed % 5], 9)
+    lookahead, shift = [1, 2, 7, 20][seed % 4], [None, 0, 2][seed % 3]
+    options = {"picker": Picker(capacity, carry_time=rng.uniform(0, 9)), "max_shift": shift}
+    found = plan(lists, warehouse, strategy="joint", lookahead=lookahead, effort=4, **options)
+    assert (found.lookahead, found.max_shift) == (lookahead, shift)  # Which the audit has checked.
+    assert found.peak_staging_places <= lookahead
+    assert found.time <= plan(lists, warehouse, **options).time
+    for tour in found.tours:
+        assert tour.distance == route(warehouse, [pick.slot for pick in tour.picks]).distance
+
+
+@pytest.mark.parametrize("lookahead", [1, 3])
+def test_the_search_knows_its_true_lengths(lookahead):
+    start = plan(Demand().lists(70))
+    p = problem(start.lists, start.warehouse, start.picker, lookahead, None)
+    chain = Chain(p, 1.0, *_arrays(p, start)[1:], stream(0))
+    for _ in range(3):
+        chain.round(0.0)
+        true = [route(start.warehouse, p.slot[chain.tours.tour == t]).distance for t in range(70)]
+        assert chain.tours.length.tolist() == true
+
+
+def test_each_freedom_shortens_the_walk():
+    lists = Demand().lists(13)
+    start = plan(lists)
+    one, three = (plan(lists, strategy="joint", lookahead=k, effort=30).distance for k in (1, 3))
+    assert pooled(start, 30).sum() < three < 0.85 * one < 0.85 * 0.97 * start.distance
+
+
+def test_a_search_too_large_for_memory_is_refused():
+    lists = [PickList(str(n), [n]) for n in (1, 2)]
+    with pytest.raises(InputError, match="GB"):
+        plan(lists, Warehouse(aisles=1000, blocks=4), strategy="joint")
+
+
+@pytest.mark.parametrize(
+    ("count", "lookahead", "reference"),
+    [(5, 1, 1088), (54, 1, 10658), (54, 2, 8684), (54, 3, 7272), (54, 5, 6146)],
+)
+def test_a_short_search_beats_the_retail_references(data, count, lookahead, reference):
+    lists = read_lists(data / f"retail-{count}.csv")
+    assert plan(lists, strategy="joint", lookahead=lookahead, effort=100).distance < reference
