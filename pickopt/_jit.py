@@ -30,7 +30,7 @@ def _compile(function: F, **options: object) -> F:
     # numba checks only the kernel's own file for changes, but it names the cache after the kernel.
     # The fingerprint in the name retires the cache when a callee or a constant elsewhere changes.
     function.__qualname__ += "_" + _fingerprint(function.__module__)
-    jit = {"nogil": True, "error_model": "numpy", **options}
+    jit = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:
         return cast(F, numba.njit(cache=True, **jit)(function))
     except RuntimeError:  # No folder is writable: compile in every process instead.
@@ -42,14 +42,19 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
-def leaf(function: F) -> F:
+def entry(function: F) -> F:
     """A kernel that allocates no array, and so needs no reference counting."""
     return _compile(function, _nrt=False)
 
 
+def leaf(function: F) -> F:
+    """Like `entry`, but only for other kernels to call, which makes it quicker to compile."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def inline(function: F) -> F:
     """A leaf that is always inlined, because passing it its arrays would cost more than it does."""
-    return _compile(function, _nrt=False, forceinline=True)
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 @intrinsic

@@ -67,6 +67,16 @@ def reproduce(out: Path | None, quick: bool, only: Sequence[int] | None = None) 
     )
 
 
+def benchmark(data: str) -> None:
+    """Run the benchmark notebook in place, on the retail files in the folder `data` if given."""
+    source = NOTEBOOKS / "benchmarks.ipynb"
+    print(f"Running {source.name}, which takes about ten minutes", file=sys.stderr)
+    with TemporaryDirectory() as scratch:
+        done = execute(source, {"scale": "full", "out": scratch, "data": data})
+        results = {source.stem: sorted(Path(scratch).glob("*"))}
+        publish(Path("figures/benchmarks"), "full", results, {source: done})
+
+
 def _sources(only: Sequence[int] | None) -> list[Path]:
     numbered = {int(path.name[:2]): path for path in sorted(NOTEBOOKS.glob("[0-9][0-9]_*.ipynb"))}
     if unknown := [number for number in only or () if number not in numbered]:

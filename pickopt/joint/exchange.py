@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from pickopt._jit import Array, inline, leaf
+from pickopt._jit import Array, entry, inline, leaf
 from pickopt.joint.state import Problem, Tours, overload, weigh
 from pickopt.joint.sweep import END, Tables, sweep, tables
 from pickopt.routing.lanes import LANES
@@ -133,7 +133,7 @@ def _set_up(
     trial.bounds[-1, 0], trial.bounds[-1, 1] = size, movable
 
 
-@leaf
+@entry
 def _try_pairs(
     p: Problem,
     s: Tours,

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pickopt._jit import Array, inline, leaf
+from pickopt._jit import Array, entry, inline, leaf
 from pickopt._random import below, bits, metropolis
 from pickopt.joint.state import Problem, Tours, overload
 from pickopt.routing.lanes import LANES, add_point, clear, load, no_points, solve, workspace
@@ -18,7 +18,10 @@ from pickopt.routing.program import fill
 
 SPAN = 64  # The longest stretch, so that a move's cost does not grow with the period.
 REORDER_LOOKAHEAD = 7  # With more, a move changes too many tours to be accepted.
+MAX_OVERLOAD = 5  # Lines. A move that overloads a tour by more is not worth routing.
 
+# Places `start` up to `stop` get the lists from the places `source`. The new tours are in lanes
+# from `lane` on, and `rise` is the cost of the move without their metres.
 MOVE = np.dtype(
     [("start", "i8"), ("stop", "i8"), ("lane", "i8"), ("lanes", "i8"), ("rise", "f8")]
     + [("source", "i8", (SPAN,)), ("flipped", "u1", (SPAN,))]
@@ -26,47 +29,52 @@ MOVE = np.dtype(
 
 
 class Bench(NamedTuple):
-    """The memory of the order moves. Part [x, d] is what list x has fetched d tours early."""
+    """The memory of the order moves."""
 
-    order: Array
-    place: Array
-    points: Array
-    volume: Array
-    lines: Array
+    points: Array  # [place, d]: the part that the list there has fetched d tours early ...
+    volume: Array  # ... its volume ...
+    lines: Array  # ... and its number of lines.
+    latest: Array  # For each place: how far back its list may go, ...
+    fate: Array  # ... where it goes, with the bits inverted if it is flipped, ...
+    touched: Array  # ... and whether a move has claimed it.
     moves: Array
+    cuts: Array  # For each lane, its tour ...
+    lengths: Array  # ... and that tour's metres.
     union: Array
-    lengths: Array
-    touched: Array  # For each place, whether a move has changed its surroundings.
-    fate: Array  # For each list, its new place, negated and less one if it was flipped.
     space: tuple[Array, Array, Array]
 
 
 def bench(p: Problem) -> Bench:
     """Memory for order moves."""
-    n, parts = len(p.latest), min(p.lookahead, REORDER_LOOKAHEAD) + 1
+    n, parts = len(p.latest), p.lookahead + 1
     return Bench(
-        np.zeros(n, np.int64),
-        np.zeros(n, np.int64),
-        *(no_points(p.dp, n, parts), np.zeros((n, parts)), np.zeros((n, parts), np.int64)),
-        *(np.zeros(LANES + 1, MOVE), no_points(p.dp), np.zeros(LANES), np.zeros(n, bool)),
-        *(np.zeros(n, np.int64), workspace(p.dp, np.float32)),
+        points=no_points(p.dp, n, parts),
+        volume=np.zeros((n, parts)),
+        lines=np.zeros((n, parts), np.int64),
+        latest=np.zeros(n, np.int64),
+        fate=np.zeros(n, np.int64),
+        touched=np.zeros(n, bool),
+        moves=np.zeros(LANES, MOVE),
+        cuts=np.zeros(LANES, np.int64),
+        lengths=np.zeros(LANES),
+        union=no_points(p.dp),
+        space=workspace(p.dp, np.float32),
     )
 
 
 @leaf
-def _split(p: Problem, s: Tours, b: Bench) -> None:
-    """Sort the lines into parts."""
-    for x in range(len(b.points)):
-        fill(b.volume[x], 0)
-        fill(b.lines[x], 0)
+def _split(p: Problem, s: Tours, places: Array, b: Bench) -> None:
+    """Sort the lines into parts, and leave every list where it is."""
+    for x, place in enumerate(places):
+        b.latest[place], b.fate[place], b.touched[place] = p.latest[x], place, False
         for d in range(p.lookahead + 1):
-            fill(b.points[x, d], 0)
+            b.volume[place, d] = b.lines[place, d] = 0
+            fill(b.points[place, d], 0)
     for line in range(len(s.tour)):
-        x = p.owner[line]
-        d = b.place[x] - s.tour[line]
-        add_point(b.points[x, d], p.point[line])
-        b.volume[x, d] += p.volume[line]
-        b.lines[x, d] += 1
+        place, d = s.last[line], s.last[line] - s.tour[line]
+        add_point(b.points[place, d], p.point[line])
+        b.volume[place, d] += p.volume[line]
+        b.lines[place, d] += 1
 
 
 @leaf
@@ -100,111 +108,93 @@ def _propose(move: Any, n: int, rng: Array) -> None:
 
 @inline
 def _origin(move: Any, place: int) -> tuple[int, bool]:
+    """Where the list at a place comes from, and whether it is flipped."""
     if move["start"] <= place < move["stop"]:
         return move["source"][place - move["start"]], move["flipped"][place - move["start"]] > 0
     return place, False
 
 
-@leaf
-def _price(p: Problem, s: Tours, b: Bench, move: Any, lane: int, fine: float) -> int:
-    """Put a move's new tours into lanes from `lane` on, and note the rest of its cost.
+@inline
+def _assemble(b: Bench, move: Any, tour: int, k: int, words: int) -> float:
+    """The volume of a tour after a move. Adds so many words of its points to `b.union`."""
+    volume = 0.0
+    for place in range(tour, min(tour + k + 1, len(b.fate))):
+        source, flipped = _origin(move, place)
+        # Nothing is fetched before tour 0, so that tour takes the earlier parts as well.
+        for d in range(place - tour, place - tour + 1 if tour else k + 1):
+            part = k - d if flipped else d
+            volume += b.volume[source, part]
+            for word in range(words):
+                b.union[word] |= b.points[source, part, word]
+    return volume
 
-    Returns how many lanes it took, or -1 if the move is not allowed.
-    """
-    n, k, rise = len(b.order), p.lookahead, 0.0
+
+@leaf
+def _price(p: Problem, s: Tours, b: Bench, move: Any, lane: int, fine: float) -> bool:
+    """Fill in a move's cost and load its new tours from `lane` on, if the move is allowed."""
+    k, rise, lanes = p.lookahead, 0.0, 0
+    run, following, was_flipped = 0, -9, False  # `run` places from here on were neighbours before.
+    for place in range(move["stop"] - 1 + k, max(move["start"] - k, 0) - 1, -1):
+        source, flipped = _origin(move, place)
+        joined = flipped == was_flipped and following == source + (-1 if flipped else 1)
+        run, following, was_flipped = run + 1 if joined else 1, source, flipped
+        if place >= move["stop"]:
+            continue
+        if place > b.latest[source]:
+            return False
+        own = b.lines[source, k if flipped else 0] if place else b.lines[source].sum()
+        rise += p.carry_cost * (b.lines[source, 0] - own)
+        rise -= s.length[place] + fine * overload(p, s.load[place])
+        if run > k and place > 0:  # An old tour, in a new place.
+            old = source - k if flipped else source
+            rise += s.length[old] + fine * overload(p, s.load[old])
+            continue
+        excess = overload(p, _assemble(b, move, place, k, 0))
+        if excess > MAX_OVERLOAD:
+            return False
+        b.cuts[lane + lanes], lanes, rise = place, lanes + 1, rise + fine * excess
+    for i in range(lane, lane + lanes):
+        _assemble(b, move, b.cuts[i], k, len(b.union))
+        load(p.dp, b.union, b.space[0], i)
+    move["rise"], move["lane"], move["lanes"] = rise, lane, lanes
+    return True
+
+
+@leaf
+def _claim(b: Bench, move: Any, k: int) -> None:
+    """Note where a move sends its lists, unless an earlier move has changed one of its tours."""
+    for place in range(max(move["start"] - k, 0), min(move["stop"] + k, len(b.fate))):
+        if b.touched[place]:
+            return
     for place in range(move["start"], move["stop"]):
         source, flipped = _origin(move, place)
-        x = b.order[source]
-        if place > p.latest[x]:
-            return -1
-        own = b.lines[x, k if flipped else 0]
-        for d in range(1, k + 1 if place == 0 else 0):  # Nothing is fetched before tour 0.
-            own += b.lines[x, k - d if flipped else d]
-        rise += p.carry_cost * (b.lines[x, 0] - own)
-    lanes = 0
-    for filling in (False, True):
-        run = 0  # How many places, from this one on, were neighbours in this way before.
-        following, was_flipped = -9, False
-        for tour in range(move["stop"] - 1 + k, max(move["start"] - k, 0) - 1, -1):
-            source, flipped = _origin(move, tour)
-            joined = flipped == was_flipped and following == source + (-1 if flipped else 1)
-            run, following, was_flipped = run + 1 if joined else 1, source, flipped
-            if tour >= move["stop"]:
-                continue
-            old = source - k if flipped else source
-            if run > k and tour > 0:
-                if not filling:
-                    rise += s.length[old] - s.length[tour]
-                    rise += fine * (overload(p, s.load[old]) - overload(p, s.load[tour]))
-                continue
-            volume = 0.0
-            for place in range(tour, min(tour + k + 1, n)):
-                source, flipped = _origin(move, place)
-                x = b.order[source]
-                for d in range(place - tour, place - tour + 1 if tour else k + 1):
-                    part = k - d if flipped else d
-                    volume += b.volume[x, part]
-                    for word in range(len(b.union) if filling else 0):
-                        b.union[word] |= b.points[x, part, word]
-            if filling:
-                load(p.dp, b.union, b.space[0], lane + lanes)
-                lanes += 1
-            else:
-                rise += fine * (overload(p, volume) - overload(p, s.load[tour])) - s.length[tour]
-                if overload(p, volume) > 5:
-                    return -1
-    move["rise"], move["lane"], move["lanes"] = rise, lane, lanes
-    return lanes
+        b.touched[place], b.fate[source] = True, ~place if flipped else place
 
 
-@leaf
+@entry
 def reorder(
-    p: Problem,
-    s: Tours,
-    place_of: Array,
-    b: Bench,
-    tries: int,
-    heat: float,
-    fine: float,
-    rng: Array,
-) -> int:
-    """Try order moves, and return how many were made. If any, lengths and loads are stale."""
-    n, k, made = len(b.order), p.lookahead, 0
-    for x in range(n):
-        b.place[x], b.order[place_of[x]] = place_of[x], x
-    _split(p, s, b)
-    fill(b.touched, False)
-    for x in range(n):
-        b.fate[x] = b.place[x]
+    p: Problem, s: Tours, places: Array, b: Bench, tries: int, heat: float, fine: float, rng: Array
+) -> None:
+    """Try order moves. Only `places` and `s.tour` are brought up to date."""
+    k = p.lookahead
+    _split(p, s, places, b)
     while tries > 0:
         clear(p.dp, b.space[0])
-        count = lane = 0
-        while tries > 0 and lane + 4 * k + 4 <= LANES and count < LANES:
-            tries -= 1
-            _propose(b.moves[count], n, rng)
-            lanes = _price(p, s, b, b.moves[count], lane, fine)
-            if lanes >= 0:
-                count, lane = count + 1, lane + lanes
+        count = lane = int(np.int64(0))  # For a literal 0, numba would compile the callee twice.
+        while tries > 0 and lane + 4 * k + 1 <= LANES:  # A move has four cuts at most.
+            move, tries = b.moves[count], tries - 1
+            _propose(move, len(places), rng)
+            if _price(p, s, b, move, lane, fine):
+                count, lane = count + 1, lane + move["lanes"]
         solve(p.dp, b.space, b.lengths)
         for i in range(count):
-            move = b.moves[i]
-            rise = move["rise"]
-            for lane in range(move["lane"], move["lane"] + move["lanes"]):
-                rise += b.lengths[lane]
-            if not metropolis(rng, rise, heat):
-                continue
-            clash = False
-            for place in range(max(move["start"] - k, 0), min(move["stop"] + k, n)):
-                clash |= b.touched[place]
-            if not clash:
-                made += 1
-                for place in range(move["start"], move["stop"]):
-                    source, flipped = _origin(move, place)
-                    b.touched[place], b.fate[b.order[source]] = True, ~place if flipped else place
-    if made:
-        for line in range(len(s.tour)):
-            fate, d = b.fate[p.owner[line]], b.place[p.owner[line]] - s.tour[line]
-            s.tour[line] = max(fate - d if fate >= 0 else ~fate - (k - d), 0)
-        for x in range(n):
-            place_of[x] = max(b.fate[x], ~b.fate[x])
-    return made
+            rise = b.moves[i]["rise"]
+            for used in range(b.moves[i]["lanes"]):
+                rise += b.lengths[b.moves[i]["lane"] + used]
+            if metropolis(rng, rise, heat):
+                _claim(b, b.moves[i], k)
+    for line in range(len(s.tour)):
+        fate, d = b.fate[s.last[line]], s.last[line] - s.tour[line]
+        s.tour[line] = max(fate - d if fate >= 0 else ~fate - (k - d), 0)
+    for x, place in enumerate(places):
+        places[x] = max(b.fate[place], ~b.fate[place])

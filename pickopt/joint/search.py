@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from pickopt._jit import Array, leaf
+from pickopt._jit import Array, entry
 from pickopt._random import stream
 from pickopt._work import each, progress
 from pickopt.joint.exchange import EXCHANGE_LOOKAHEAD, Exchanger
@@ -19,7 +19,8 @@ MEETINGS = 20  # How often the worse chain starts again from the better one.
 # Tuned on generated lists, in metres of the default layout.
 WARM_UP, HOT, COOL, COLD = 5.0, 3.0, 1.1, 0.25  # Temperatures: before, first and last round, after.
 FIRST_BONUS, LAST_BONUS = 27.0, 7.0
-FINE, REORDER_FINE, FORBIDDEN = 16.0, 1.0, 1e9  # For each line of overload.
+FINE, REORDER_FINE, FORBIDDEN = 7.0, 1.0, 1e9  # For each line of overload.
+STRICTER, MILDER = 1.1, 0.97  # On a tour's fine, after each sweep with and without overload.
 REORDER_HEAT = 2.8  # Times the temperature: the tours at the cuts have not been adapted yet.
 
 
@@ -84,7 +85,7 @@ def search(
 
     def advance(chain: Chain, stage: int) -> None:
         if stage == 0:
-            chain.anneal(2 * rounds, WARM_UP, HOT, FORBIDDEN)
+            chain.anneal(2 * rounds, WARM_UP, HOT, FINE)
         for age in ages[stage]:
             chain.round(age)
         if stage == len(ages) - 1:
@@ -105,7 +106,7 @@ def search(
     return place, tour
 
 
-@leaf
+@entry
 def _anneal(
     p: Problem,
     s: Tours,
@@ -123,4 +124,8 @@ def _anneal(
         if cost < best:
             best = cost
             copy(s.tour, best_tour)
+        # An overload that stays gets ever dearer, which pushes it on through full tours to room.
+        for tour in range(len(s.load)):
+            factor = STRICTER if s.load[tour] > p.capacity else MILDER
+            t.strictness[tour] = min(max(t.strictness[tour] * factor, 1.0), 1e4)
     return best

@@ -41,6 +41,7 @@ class Tables(NamedTuple):
     head: Array  # For each tour, its first line in the current sub-aisle ...
     after: Array  # ... and for each line, the next one.
     merged: Array  # The lines of two tours, each with its tour after the move.
+    strictness: Array  # For each tour, the factor on its fine for overload.
 
 
 def tables(p: Problem, s: Tours) -> Tables:
@@ -49,7 +50,8 @@ def tables(p: Problem, s: Tours) -> Tables:
     shapes = (groups, steps, 3), (groups, steps + 1, p.dp.states), (groups, moves), (moves,)
     picks, layers, outside, costs = (aligned((*shape, LANES), np.float32) for shape in shapes)
     head, after = np.empty(len(s.load), np.int64), np.empty(len(s.tour), np.int64)
-    return Tables(picks, layers, outside, costs, head, after, np.empty((len(s.tour), 2), np.int64))
+    merged = np.empty((len(s.tour), 2), np.int64)
+    return Tables(picks, layers, outside, costs, head, after, merged, np.ones(len(s.load)))
 
 
 @inline
@@ -109,8 +111,8 @@ def _move_lines(
                 picks_b = _with(picks_b, s.depth[line])
             t.merged[size, 0], t.merged[size, 1], size = line, tour, size + 1
         length_a, length_b = _length(t, a, picks_a, length), _length(t, b, picks_b, length)
-        excess = overload(p, s.load[a] - volume) + overload(p, s.load[b] + volume)
-        excess -= overload(p, s.load[a]) + overload(p, s.load[b])
+        excess = t.strictness[a] * (overload(p, s.load[a] - volume) - overload(p, s.load[a]))
+        excess += t.strictness[b] * (overload(p, s.load[b] + volume) - overload(p, s.load[b]))
         rise = length_a + length_b - s.length[a] - s.length[b] + p.carry_cost * carried
         if metropolis(rng, rise + fine * excess, heat):
             s.length[a], s.length[b] = length_a, length_b

@@ -48,6 +48,7 @@ def use_style() -> None:
             "axes.spines.top": False,
             "axes.titlesize": 10.5,
             "figure.constrained_layout.use": True,
+            "figure.constrained_layout.h_pad": 0.07,
             "figure.dpi": 96,
             "figure.figsize": (8, 3.6),
             "font.size": 10,

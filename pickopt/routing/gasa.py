@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pickopt._jit import Array, kernel, leaf
+from pickopt._jit import Array, entry, kernel, leaf
 from pickopt._random import below, metropolis, shuffle, spin, stream, uniform
 from pickopt.errors import amount, whole
 from pickopt.tours import Route
@@ -95,7 +95,7 @@ def copy(source: Array, target: Array) -> None:
         target[i] = source[i]
 
 
-@leaf
+@entry
 def order_crossover(
     first: Array, second: Array, start: int, stop: int, child: Array, taken: Array
 ) -> None:
@@ -115,7 +115,7 @@ def order_crossover(
         taken[gene] = False
 
 
-@leaf
+@entry
 def insert(genes: Array, source: int, target: int) -> None:
     """Fig. 3: move the gene at `source` to `target`; the genes between them shift by one."""
     gene, step = genes[source], 1 if target > source else -1
@@ -124,7 +124,7 @@ def insert(genes: Array, source: int, target: int) -> None:
     genes[target] = gene
 
 
-@leaf
+@entry
 def swap(genes: Array, i: int, j: int) -> None:
     """Fig. 4: exchange two genes."""
     genes[i], genes[j] = genes[j], genes[i]

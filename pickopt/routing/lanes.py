@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from pickopt._jit import Array, inline, leaf, least, lowest_bit
+from pickopt._jit import Array, entry, inline, leaf, least, lowest_bit
 from pickopt.errors import InputError
 from pickopt.lists import PickList
 from pickopt.routing.program import Program, move_costs, program
@@ -155,7 +155,7 @@ def solve(dp: Program, space: tuple[Array, Array, Array], lengths: Array) -> Non
         lengths[lane] = layers[len(picks) & 1, FINISHED_INDEX, lane]
 
 
-@leaf
+@entry
 def _lengths(
     dp: Program,
     common: Array,

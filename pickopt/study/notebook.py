@@ -1,6 +1,7 @@
 """A notebook's parameters, the files that it writes, its computed prose and its exercise checks."""
 
 import ast
+import re
 from io import BytesIO
 from pathlib import Path
 from textwrap import dedent
@@ -77,7 +78,8 @@ def _assigned_parameters() -> list[str]:
 def say(text: str) -> None:
     """Show Markdown, so that an f-string can put computed numbers into the prose."""
     first, _, rest = text.partition("\n")
-    display(Markdown(f"{first}\n{dedent(rest)}".strip()))
+    prose = re.sub(r"(\d) ?%", "\\1\u00a0%", f"{first}\n{dedent(rest)}".strip())
+    display(Markdown(prose))
 
 
 def check(answer: Any, expected: Any) -> None:
@@ -90,4 +92,5 @@ def check(answer: Any, expected: Any) -> None:
         right = given.shape == np.shape(expected) and np.allclose(given.astype(float), expected)
     except (TypeError, ValueError):
         right = False
-    print("Correct." if right else f"Not yet: {str(answer)[:200]} is not the expected answer.")
+    why = "try again" if isinstance(answer, bool | np.bool_) else f"{answer!s:.200} is not it"
+    print("Correct." if right else f"Not yet: {why}.")

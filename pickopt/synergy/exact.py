@@ -7,6 +7,7 @@ runs with a price on volume (Lagrangian relaxation) give bounds that discard mos
 """
 
 from collections.abc import Mapping, Sequence
+from math import inf
 
 import numpy as np
 
@@ -35,12 +36,11 @@ def exact_synergy(
 ) -> Carry:
     """The candidates whose removal shortens the optimal tour most; of equal sets, the smallest."""
     dp, slots = program(route.warehouse), route.warehouse._numbers(route.slots)
-    slots = slots[np.lexsort((slots, dp.slot_point[slots]))]
-    volumes = np.array([candidates.get(slot, np.inf) for slot in slots.tolist()], float)
-    if not (volumes.min(initial=0) >= 0 and spare > -np.inf):
+    volumes = [candidates.get(slot, inf) for slot in route.slots]
+    if not (min(volumes, default=0) >= 0 and sum(volumes) >= 0 and spare > -inf):
         raise InputError("the candidates' volumes and the spare volume must be numbers, 0 or more")
-    saving, carried = _solve(dp, dp.slot_point[slots], volumes, max(spare, 0.0) * (1 + SLACK))
-    return Carry(tuple(sorted(slots[carried].tolist())), saving)
+    saving, carried = _pair(dp, slots, np.array(volumes, float), max(spare, 0.0) * (1 + SLACK))
+    return Carry(tuple(sorted(carried.tolist())), saving)
 
 
 class ExactRows:
@@ -261,6 +261,33 @@ def _solve(dp: Program, points: Array, volumes: Array, spare: float) -> tuple[fl
             room *= 4
         else:
             hope = 2 * max(hope, line_cost)
+
+
+@leaf
+def _rank(values: Array, keys: Array, order: Array) -> None:
+    """Write the order that sorts by key and then by value. A list is short, so by insertion."""
+    for new in range(len(keys)):
+        i = new
+        while i and (keys[order[i - 1]], values[order[i - 1]]) > (keys[new], values[new]):
+            order[i], i = order[i - 1], i - 1
+        order[i] = new
+
+
+@kernel
+def _pair(dp: Program, slots: Array, volumes: Array, spare: float) -> tuple[float, Array]:
+    """The saving and the carried slots, from slots in any order."""
+    n = len(slots)
+    order, points, sizes = np.empty(n, np.int64), np.empty(n, np.uint32), np.empty(n)
+    for i in range(n):
+        points[i] = dp.slot_point[slots[i]]
+    _rank(slots, points, order)
+    for i in range(n):
+        points[i], sizes[i] = dp.slot_point[slots[order[i]]], volumes[order[i]]
+    saving, carried = _solve(dp, points, sizes, spare)
+    count = 0
+    for i in range(n):
+        order[count], count = slots[order[i]], count + carried[i]
+    return saving, order[:count]
 
 
 @kernel

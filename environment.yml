@@ -1,0 +1,25 @@
+# conda env create -f environment.yml && conda activate pickopt
+name: pickopt
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - ipykernel>=6.29
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - pillow>=10.1
+  - scipy>=1.13
+  - seaborn>=0.13.2
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - chardet>=7.7
+      - -e .[data]
