@@ -1,4 +1,4 @@
-"""Small SVG maps and HTML tables, for display in a notebook and for pick sheets."""
+"""Small maps and tables, for notebooks, pick sheets and the terminal."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING
+from unicodedata import east_asian_width
 
 if TYPE_CHECKING:
     from pickopt.warehouse import Point, Warehouse
@@ -90,6 +91,20 @@ def table(header: Sequence[str], rows: Sequence[Sequence[object]], most: int = 1
     if len(rows) > most:
         body += f'<tr><td colspan="{len(header)}">and {len(rows) - most} more</td></tr>'
     return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """A table for a terminal, where Chinese is twice as wide and control codes must not act."""
+
+    def width(cell: str) -> int:
+        return len(cell) + sum(east_asian_width(letter) in "WF" for letter in cell)
+
+    cells = [[cell if cell.isprintable() else repr(cell) for cell in row] for row in rows]
+    widths = [max(map(width, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(" " * (room - width(cell)) + cell for cell, room in zip(row, widths, strict=True))
+        for row in cells
+    ]
 
 
 def count(number: int, noun: str) -> str:

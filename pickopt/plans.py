@@ -171,10 +171,7 @@ class Plan:
         ]
 
     def __str__(self) -> str:
-        rows = [list(_COLUMNS), *self._cells()]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        table = ["  ".join(map(str.rjust, row, widths)) for row in rows]
-        return "\n".join([*self._summary(), "", *table])
+        return "\n".join([*self._summary(), "", *_markup.aligned([_COLUMNS, *self._cells()])])
 
     def __repr__(self) -> str:
         return f"<{self._summary()[0]}>"

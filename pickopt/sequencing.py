@@ -63,10 +63,10 @@ class Period:
         """savings[h, g]: the metres that list h's tour can save list g. The diagonal is 0."""
         everyone, routes = range(len(self.lists)), self.routes
 
-        def row(h: int) -> list[float]:
+        def row(h: int) -> Array:
             others = [g for g in everyone if g != h]
             found = self._row(routes[h], self._capacity - self.lists[h].volume, others)
-            return [*found[:h], 0.0, *found[h:]]
+            return np.array([*found[:h], 0.0, *found[h:]])
 
         return np.array(gather(row, everyone, "savings matrix"))
 
@@ -81,13 +81,17 @@ class Period:
             )
             return lists[:1] if due else lists
 
-        def opening(h: int) -> float:
-            """The largest entry of h's row that the loop could follow."""
-            return float(self.savings[h, allowed([g for g in waiting if g != h])].max())
+        def opening() -> int:
+            """The list whose row has the largest entry that the loop could follow."""
+            following = allowed(waiting[:-1])  # If any list but the oldest goes first.
+            best = self.savings[np.ix_(waiting, waiting if following[1:] else following)].max(
+                axis=1
+            )
+            best[0] = self.savings[waiting[0], allowed(waiting[1:])].max()
+            return waiting[_best(best.tolist())]
 
         while waiting:
-            starts = allowed(waiting)
-            h = starts[_best([opening(h) for h in starts])] if len(starts) > 1 else starts[0]
+            h = opening() if len(allowed(waiting)) > 1 else waiting[0]
             rest, walked = self.lists[h], routes[h]
             while True:
                 waiting.remove(h)
@@ -131,7 +135,7 @@ class Period:
     def _row(self, walked: Route, spare: float, others: list[int]) -> list[float]:
         if self._synergy is not exact_synergy:
             return list(each(lambda g: self._carry(walked, spare, g).saving, others))
-        parts = np.array_split(others, 2 * (len(others) // 200) + (len(others) > 100) + 1)
+        parts = np.array_split(others, 1 + len(others) // 64)
         return list(chain(*each(partial(self._exact_rows, walked, spare), parts)))
 
     def _carry(self, walked: Route, spare: float, g: int, one_line: bool = False) -> Carry:

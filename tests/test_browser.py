@@ -54,15 +54,15 @@ def test_moving_a_control_changes_the_plan(lab, tmp_path):
         page.goto(lab)
         expect(page.get_by_text(re.compile(r"\| Idle"))).to_be_visible()
         page.get_by_role("menuitem", name="Run", exact=True).click()
-        page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
 
         view = page.locator(".widget-html-content")
         expect(view).to_contain_text("Sequenced plan (exact): 5 lists")
-        page.locator(".widget-slider", has_text="lists").get_by_role("slider").press("ArrowRight")
+        page.locator(".widget-slider", has_text="lists").locator(".noUi-handle").press("ArrowRight")
         expect(view).to_contain_text("Sequenced plan (exact): 6 lists")
         page.locator(".widget-dropdown select").select_option("joint")
         expect(view).to_contain_text("Joint plan (exact): 6 lists")
-        page.locator(".widget-slider", has_text="lookahead").get_by_role("slider").press(
+        page.locator(".widget-slider", has_text="lookahead").locator(".noUi-handle").press(
             "ArrowRight"
         )
         expect(view).to_contain_text("2 staging places")

@@ -108,6 +108,12 @@ def test_impossible_values(make):
         make()
 
 
+def test_the_printed_table_lines_up_and_holds_no_control_codes():
+    lines = str(plan([PickList("早班", [1]), PickList("a\x1b\n", [90])], max_shift=0)).splitlines()
+    assert "\x1b" not in lines[-1]
+    assert len(lines[-3]) == len(lines[-2]) + 2 == len(lines[-1])
+
+
 def test_everything_displays_itself_and_names_stay_text():
     x = PickList("<script>$x$", [5, 90])
     for thing in (Warehouse(), route(Warehouse(), x), plan([x])):

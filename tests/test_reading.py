@@ -200,6 +200,8 @@ WRONG = [
     ("list,sku,qty\na,tea,1\n", "no slot column.*--slotting"),
     ("list,slot,quantity\n", "no rows"),
     ("", "empty"),
+    ((HEADER + "拣货单,2,1\n").encode() + b"\xff,3,1\n", "row 4: not text in utf-8"),
+    (HEADER + "a\0,2,1\n", "row 3: not text"),
     (b"PK\x03\x04 cut short", "not a sound xlsx"),
     (b"\x89PNG\r\n\x1a\n\x00\x00\xff\xd8\x00", "not text"),
     (HEADER + "".join(f"{n},1,1\n" for n in range(5000)), "limit of 5,000 lists"),

@@ -40,20 +40,34 @@ def read_bytes(path: FilePath) -> bytes:
 def decode(data: bytes, name: FilePath, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and the code page if that had to be guessed."""
     guess = None
-    if encoding is None:
-        encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), None)
-    if encoding is None and 0 in data[:2000]:
-        encoding = "utf-16-be" if data[:2000:2].count(0) > data[1:2000:2].count(0) else "utf-16-le"
-    if encoding is None and not _decodes(data, "utf-8"):
+    encoding = next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding)
+    even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
+    if encoding is None and 10 * max(even, odd) > len(data[:2000]):
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    if encoding is None and not _is_utf_8(data):
         encoding = guess = _code_page(data)
+    encoding = encoding or "utf-8"
     try:
-        return data.decode(encoding or "utf-8").removeprefix("\ufeff"), guess
+        text = data.decode(encoding).removeprefix("\ufeff")
+        sound, nul, _ = text.partition("\0")
+        if not nul:
+            return text, guess
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}: try utf-8, gbk or cp1252") from None
-    except UnicodeError:
-        raise InputError(
-            f"{name}: not text in {encoding}: save it as UTF-8 or give its --encoding"
-        ) from None
+    except UnicodeError as error:
+        sound = data[: getattr(error, "start", 0)].decode(encoding, "ignore")
+    row = len((sound + "?").splitlines())
+    raise InputError(
+        f"{name}, row {row}: not text in {encoding}: retype the row, save the file as UTF-8 or "
+        "give its --encoding"
+    )
+
+
+def _is_utf_8(data: bytes) -> bool:
+    """Whether nearly all is UTF-8, so that a stray byte is a fault and no sign of a code page."""
+    text = data.decode("utf-8", "replace")
+    faults, beyond_ascii = text.count("\ufffd"), len(text) - len(text.encode("ascii", "ignore"))
+    return 3 * faults <= beyond_ascii or _decodes(data, "utf-8")
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -2,7 +2,14 @@
 
 from pickopt.plots.animation import animate
 from pickopt.plots.diagrams import plot_flow_chart, plot_genes, plot_moves, plot_states
-from pickopt.plots.maps import add_legend, plot_plan, plot_route, plot_tour, plot_warehouse
+from pickopt.plots.maps import (
+    add_legend,
+    plot_plan,
+    plot_route,
+    plot_side_by_side,
+    plot_tour,
+    plot_warehouse,
+)
 from pickopt.plots.style import COLOURS, MARKERS, use_style
 
 __all__ = [
@@ -15,6 +22,7 @@ __all__ = [
     "plot_moves",
     "plot_plan",
     "plot_route",
+    "plot_side_by_side",
     "plot_states",
     "plot_tour",
     "plot_warehouse",

@@ -21,7 +21,9 @@ def animate(plan: Plan, tours: int = 3, frames: int = 45) -> HTML:
     count, frames = min(whole("tours", tours, 1), len(plan.tours)), whole("frames", frames, 2)
     images = [image for index in range(count) for image in _tour_frames(plan, index, frames)]
     # One palette for all frames lets the file hold only what changes between them.
-    palette = Image.fromarray(np.vstack(images[frames // 2 :: frames])).quantize(96)
+    palette = Image.fromarray(np.vstack(images[frames // 2 :: frames])).quantize(
+        128, Image.Quantize.MAXCOVERAGE
+    )
     first, *rest = (
         Image.fromarray(x).quantize(palette=palette, dither=Image.Dither.NONE) for x in images
     )

@@ -1,6 +1,6 @@
 """The warehouse from above, with routes and tours."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -99,6 +99,18 @@ def plot_plan(plan: Plan, tours: int = 6, columns: int = 3) -> Figure:
             plot_tour(plan, index, ax)
         else:
             ax.remove()
+    add_legend(figure)
+    return figure
+
+
+def plot_side_by_side(plans: Mapping[str, Plan]) -> Figure:
+    """Small plans next to each other, from {title: plan}, each with all of its tours."""
+    figure = plt.figure(figsize=(9, 3.3), layout="constrained")
+    parts = figure.subfigures(1, len(plans), squeeze=False, wspace=0.06)[0]
+    for part, (title, plan) in zip(parts, plans.items(), strict=True):
+        part.suptitle(f"{title}: {plan.distance:,.5g} m", fontweight="bold", **literal(title))
+        for index, ax in enumerate(part.subplots(1, len(plan.tours), squeeze=False)[0]):
+            plot_tour(plan, index, ax)
     add_legend(figure)
     return figure
 
