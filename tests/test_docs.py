@@ -75,6 +75,8 @@ def test_conda_gets_the_same_requirements():
 
 def test_every_requirement_is_pinned_within_its_range():
     pins = re.findall(r"^([\w.-]+)==(\S+)", (ROOT / "constraints.txt").read_text(), re.MULTILINE)
-    for wanted in map(Requirement, sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])):
+    for wanted in map(
+        Requirement, sum(PROJECT["optional-dependencies"].values(), PROJECT["dependencies"])
+    ):
         versions = [version for name, version in pins if name == wanted.name]
         assert versions and all(version in wanted.specifier for version in versions), wanted

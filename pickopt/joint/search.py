@@ -1,5 +1,6 @@
 """The annealing schedule of the joint search."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -17,7 +18,8 @@ CHAINS = 2  # Fixed, so that the plan does not depend on the number of threads.
 MEETINGS = 20  # How often the worse chain starts again from the better one.
 
 # Tuned on generated lists, in metres of the default layout.
-WARM_UP, HOT, COOL, COLD = 5.0, 3.0, 1.1, 0.25  # Temperatures: before, first and last round, after.
+HOT, COOL = 3.0, 1.1  # The temperatures of the first and the last round ...
+WARM_UP, COLD = 5.0, 0.25  # ... and of the sweeps before and after the rounds.
 FIRST_BONUS, LAST_BONUS = 27.0, 7.0
 FINE, REORDER_FINE, FORBIDDEN = 7.0, 1.0, 1e9  # For each line of overload.
 STRICTER, MILDER = 1.1, 0.97  # On a tour's fine, after each sweep with and without overload.
@@ -80,7 +82,20 @@ def search(
     p: Problem, metre: float, place: Array, tour: Array, rounds: int, seed: int
 ) -> tuple[Array, Array]:
     """Improve the lists' places and the lines' tours. `metre` scales the tuned values."""
-    chains = [Chain(p, metre, place, tour, stream("joint", seed, i)) for i in range(CHAINS)]
+    # A short period soon freezes into one order, so it gets several runs in the time of 54 lists.
+    runs = max(min(54 // len(place), len(place) // 4), 1) if p.latest[0] > 0 else 1
+    found = []
+    with progress("joint search", runs * rounds) as report:
+        for run in range(runs):
+            keys = range(CHAINS * run, CHAINS * (run + 1))
+            chains = [Chain(p, metre, place, tour, stream("joint", seed, key)) for key in keys]
+            _cool(chains, rounds, report)
+            found += [chain.best for chain in chains]
+    return min(found, key=lambda best: best[0])[1:]
+
+
+def _cool(chains: list[Chain], rounds: int, report: Callable[[int], object]) -> None:
+    """Take the chains through the whole schedule, side by side."""
     ages = np.array_split(np.linspace(0, 1, rounds), min(MEETINGS, rounds))
 
     def advance(chain: Chain, stage: int) -> None:
@@ -93,17 +108,14 @@ def search(
             chain.unload()
             chain.anneal(2 * rounds, 1.3 * COOL, COLD, FORBIDDEN)
 
-    with progress("joint search", rounds) as report:
-        for stage in range(len(ages)):
-            list(each(partial(advance, stage=stage), chains))
-            leader = min(chains, key=lambda chain: chain.cost())
-            for chain in chains:
-                chain.place = leader.place.copy()
-                chain.tours = deal(p, leader.place, leader.tours.tour.copy())
-                chain.anneal(0, HOT, HOT, FINE)
-            report(len(ages[stage]))
-    _, place, tour = min((chain.best for chain in chains), key=lambda best: best[0])
-    return place, tour
+    for stage in range(len(ages)):
+        list(each(partial(advance, stage=stage), chains))
+        leader = min(chains, key=Chain.cost)
+        for chain in chains:
+            chain.place = leader.place.copy()
+            chain.tours = deal(chain.p, leader.place, leader.tours.tour.copy())
+            chain.anneal(0, HOT, HOT, FINE)  # Which measures the tours.
+        report(len(ages[stage]))
 
 
 @entry

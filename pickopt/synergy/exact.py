@@ -37,7 +37,7 @@ def exact_synergy(
     """The candidates whose removal shortens the optimal tour most; of equal sets, the smallest."""
     dp, slots = program(route.warehouse), route.warehouse._numbers(route.slots)
     volumes = [candidates.get(slot, inf) for slot in route.slots]
-    if not (min(volumes, default=0) >= 0 and sum(volumes) >= 0 and spare > -inf):
+    if not (all(volume >= 0 for volume in candidates.values()) and spare > -inf):
         raise InputError("the candidates' volumes and the spare volume must be numbers, 0 or more")
     saving, carried = _pair(dp, slots, np.array(volumes, float), max(spare, 0.0) * (1 + SLACK))
     return Carry(tuple(sorted(carried.tolist())), saving)
