@@ -52,13 +52,18 @@ class Period:
         self._warehouse, self._capacity = warehouse, picker.capacity * (1 + SLACK)
         self._route = partial(route, warehouse, solver=solver, seed=seed)
         self._synergy = synergy or synergy_for(solver)
+        # Not cached_property, whose lock in Python 3.11 would make periods wait for each other.
+        self._routes: list[Route] | None = None
+        self._savings: Array | None = None
 
-    @cached_property
+    @property
     def routes(self) -> list[Route]:
         """Each list's tour when nothing is carried."""
-        return gather(self._route, self.lists, "routing")
+        if self._routes is None:
+            self._routes = gather(self._route, self.lists, "routing")
+        return self._routes
 
-    @cached_property
+    @property
     def savings(self) -> Array:
         """savings[h, g]: the metres that list h's tour can save list g. The diagonal is 0."""
         everyone, routes = range(len(self.lists)), self.routes
@@ -68,7 +73,9 @@ class Period:
             found = self._row(routes[h], self._capacity - self.lists[h].volume, others)
             return np.array([*found[:h], 0.0, *found[h:]])
 
-        return np.array(gather(row, everyone, "savings matrix"))
+        if self._savings is None:
+            self._savings = np.array(gather(row, everyone, "savings matrix"))
+        return self._savings
 
     def steps(self, max_shift: int | None = None, one_line: bool = False) -> Iterator[Step]:
         """The paper's loop. With `max_shift=0` the order is the given one, as for dynamic."""
@@ -76,17 +83,14 @@ class Period:
 
         def allowed(lists: list[int]) -> list[int]:
             """The lists that may come next: all, unless the oldest has reached its last place."""
-            due = (
-                max_shift is not None and lists and lists[0] + max_shift == len(routes) - len(lists)
-            )
-            return lists[:1] if due else lists
+            place = len(routes) - len(lists)
+            return lists[:1] if max_shift is not None and lists[0] + max_shift == place else lists
 
         def opening() -> int:
             """The list whose row has the largest entry that the loop could follow."""
             following = allowed(waiting[:-1])  # If any list but the oldest goes first.
-            best = self.savings[np.ix_(waiting, waiting if following[1:] else following)].max(
-                axis=1
-            )
+            columns = waiting if len(following) > 1 else following
+            best = self.savings[np.ix_(waiting, columns)].max(axis=1)
             best[0] = self.savings[waiting[0], allowed(waiting[1:])].max()
             return waiting[_best(best.tolist())]
 

@@ -7,7 +7,7 @@ from cases import random_lists, random_warehouse
 
 from pickopt import Demand, InputError, Picker, PickList, Warehouse, plan, read_lists, route
 from pickopt._random import stream
-from pickopt.joint import _arrays, pooled
+from pickopt.joint import _unpack, pooled
 from pickopt.joint.search import Chain
 from pickopt.joint.state import problem
 
@@ -72,7 +72,7 @@ def test_properties_of_random_plans(seed):
 def test_the_search_knows_its_true_lengths(lookahead):
     start = plan(Demand().lists(70))
     p = problem(start.lists, start.warehouse, start.picker, lookahead, None)
-    chain = Chain(p, 1.0, *_arrays(p, start)[1:], stream(0))
+    chain = Chain(p, 1.0, *_unpack(p, start)[1:], stream(0))
     for _ in range(3):
         chain.round(0.0)
         true = [route(start.warehouse, p.slot[chain.tours.tour == t]).distance for t in range(70)]

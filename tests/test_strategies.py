@@ -1,4 +1,6 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from threading import Barrier
 
 import numpy as np
 import pytest
@@ -116,6 +118,20 @@ def test_any_router_drives_any_strategy(solver):
 def test_a_synergy_solver_that_overloads_is_stopped():
     with pytest.raises(InputError, match="fit the spare volume"):
         plan(Demand().lists(4), synergy=lambda known, offered, *_: Carry(tuple(offered), 1))
+
+
+def test_two_periods_are_planned_side_by_side():
+    both_arrive = Barrier(2, timeout=60)
+
+    def waits(known, offered, spare, seed):
+        both_arrive.wait()
+        return Carry()
+
+    def savings(_):
+        return Period([PickList("a", [9]), PickList("b", [5])], synergy=waits).savings.sum()
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(savings, range(2))) == [0, 0]
 
 
 @pytest.mark.parametrize(

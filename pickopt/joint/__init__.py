@@ -23,7 +23,7 @@ def improve(start: Plan, lookahead: int, effort: int) -> Sequence[tuple[str, lis
     """Each tour's list and picks after a search from `start`, which has two lists or more."""
     lists = start.lists
     p = problem(lists, start.warehouse, start.picker, lookahead, start.max_shift)
-    picks, place, tour = _arrays(p, start)
+    picks, place, tour = _unpack(p, start)
     place, tour = search(p, _metre(start), place, tour, effort, start.seed)
     tours: list[tuple[str, list[Pick]]] = [(lists[x].name, []) for x in place.argsort()]
     for pick, number in zip(picks, tour.tolist(), strict=True):
@@ -38,7 +38,7 @@ def pooled(start: Plan, effort: int) -> Array:
     """
     n = len(start.lists)
     p = problem(start.lists, start.warehouse, start.picker, n, 0)
-    _, place, tour = _arrays(p, start)
+    _, place, tour = _unpack(p, start)
     p = p._replace(owner=np.full_like(p.owner, place.argmax()), carry_cost=0.0)
     # Tours that visit one corner each do better when the search is cooler and fines are lower.
     _, tour = search(p, _metre(start) / 2, place, tour, effort, start.seed)
@@ -50,7 +50,7 @@ def _metre(start: Plan) -> float:
     return (start.warehouse.block_length + start.warehouse.pitch) / 24
 
 
-def _arrays(p: Problem, start: Plan) -> tuple[list[Pick], Array, Array]:
+def _unpack(p: Problem, start: Plan) -> tuple[list[Pick], Array, Array]:
     """Each line's pick, each list's place and each line's tour."""
     size = 4 * (len(start.lists) + 2 * LANES) * len(p.dp.phase) * p.dp.states
     if size > MAX_TABLE_BYTES:

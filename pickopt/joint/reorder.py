@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pickopt._arrays import fill
 from pickopt._jit import Array, entry, inline, leaf
 from pickopt._random import below, bits, metropolis
 from pickopt.joint.state import Problem, Tours, overload
 from pickopt.routing.lanes import LANES, add_point, clear, load, no_points, solve, workspace
-from pickopt.routing.program import fill
 
 SPAN = 64  # The longest stretch, so that a move's cost does not grow with the period.
 REORDER_LOOKAHEAD = 7  # With more, a move changes too many tours to be accepted.

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from pickopt._arrays import copy
 from pickopt._jit import Array, entry
 from pickopt._random import stream
 from pickopt._work import each, progress
@@ -12,7 +13,6 @@ from pickopt.joint.exchange import EXCHANGE_LOOKAHEAD, Exchanger
 from pickopt.joint.reorder import REORDER_LOOKAHEAD, bench, reorder
 from pickopt.joint.state import Problem, Tours, deal, weigh
 from pickopt.joint.sweep import Tables, sweep, tables
-from pickopt.routing.gasa import copy
 
 CHAINS = 2  # Fixed, so that the plan does not depend on the number of threads.
 MEETINGS = 20  # How often the worse chain starts again from the better one.

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickopt._arrays import fill
 from pickopt._jit import Array, inline, leaf
 from pickopt._random import below, bits, metropolis
 from pickopt.joint.state import Problem, Tours, overload
@@ -25,7 +26,7 @@ from pickopt.routing.lanes import (
     price,
     relax,
 )
-from pickopt.routing.program import fill, move_costs
+from pickopt.routing.program import move_costs
 from pickopt.routing.states import FINISHED_INDEX, START_INDEX
 
 END = 1 << 60  # Ends a linked list of lines, and sorts after every line.

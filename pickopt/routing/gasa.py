@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickopt._arrays import copy, rank
 from pickopt._jit import Array, entry, kernel, leaf
 from pickopt._random import below, metropolis, shuffle, spin, stream, uniform
 from pickopt.errors import amount, whole
@@ -88,13 +89,6 @@ class Gasa:
         )
 
 
-@leaf
-def copy(source: Array, target: Array) -> None:
-    """target[:] = source, without the cost of numpy's general case."""
-    for i in range(len(source)):
-        target[i] = source[i]
-
-
 @entry
 def order_crossover(
     first: Array, second: Array, start: int, stop: int, child: Array, taken: Array
@@ -159,17 +153,6 @@ def _anneal(
 
 
 @leaf
-def _rank(lengths: Array, ranking: Array) -> None:
-    """Sort the individuals from the shortest tour to the longest; ties keep their order."""
-    for new in range(len(lengths)):
-        place = new
-        while place and lengths[ranking[place - 1]] > lengths[new]:
-            ranking[place] = ranking[place - 1]
-            place -= 1
-        ranking[place] = new
-
-
-@leaf
 def _breed(
     parents: Array, ranking: Array, children: Array, s: Settings, taken: Array, rng: Array
 ) -> None:
@@ -216,7 +199,7 @@ def evolve(
         for i in range(size):
             lengths[i] = _length(metres, parents[i])
             total += lengths[i]
-        _rank(lengths, ranking)
+        rank(lengths, ranking)
         if lengths[ranking[0]] < best * (1 - 1e-12):
             best = lengths[ranking[0]]
             copy(parents[ranking[0], 1:-1], tour)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickopt._arrays import fill
 from pickopt._jit import Array, leaf
 from pickopt.errors import InputError
 from pickopt.routing.states import (
@@ -78,13 +79,6 @@ def move_costs(
     """
     skip = 0.0 if high == 0 else np.inf
     return skip, length, 2 * length, 2 * high, 2 * (length - low), 2 * (length - gap)
-
-
-@leaf
-def fill(array: Array, value: float) -> None:
-    """Set every item. Plain loops like this compile many times faster than numpy's slices."""
-    for i in range(len(array)):
-        array[i] = value
 
 
 @leaf

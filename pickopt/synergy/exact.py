@@ -11,10 +11,11 @@ from math import inf
 
 import numpy as np
 
+from pickopt._arrays import fill, rank
 from pickopt._jit import Array, kernel, leaf
 from pickopt.errors import InputError
 from pickopt.lists import SLACK, PickList
-from pickopt.routing.program import Program, backward, fill, program, trace
+from pickopt.routing.program import Program, backward, program, trace
 from pickopt.routing.states import BACK, FINISHED_INDEX, FRONT, GAP, SKIP, START_INDEX
 from pickopt.synergy.carry import Carry
 from pickopt.tours import Route
@@ -263,24 +264,15 @@ def _solve(dp: Program, points: Array, volumes: Array, spare: float) -> tuple[fl
             hope = 2 * max(hope, line_cost)
 
 
-@leaf
-def _rank(values: Array, keys: Array, order: Array) -> None:
-    """Write the order that sorts by key and then by value. A list is short, so by insertion."""
-    for new in range(len(keys)):
-        i = new
-        while i and (keys[order[i - 1]], values[order[i - 1]]) > (keys[new], values[new]):
-            order[i], i = order[i - 1], i - 1
-        order[i] = new
-
-
 @kernel
 def _pair(dp: Program, slots: Array, volumes: Array, spare: float) -> tuple[float, Array]:
     """The saving and the carried slots, from slots in any order."""
     n = len(slots)
     order, points, sizes = np.empty(n, np.int64), np.empty(n, np.uint32), np.empty(n)
+    keys = np.empty(n)
     for i in range(n):
-        points[i] = dp.slot_point[slots[i]]
-    _rank(slots, points, order)
+        keys[i] = dp.slot_point[slots[i]] + slots[i] / len(dp.slot_point)  # By point, then slot.
+    rank(keys, order)
     for i in range(n):
         points[i], sizes[i] = dp.slot_point[slots[order[i]]], volumes[order[i]]
     saving, carried = _solve(dp, points, sizes, spare)

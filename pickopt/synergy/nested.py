@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pickopt._arrays import copy
 from pickopt._jit import Array, kernel, leaf
 from pickopt._random import below, bits, shuffle, spin, stream, uniform
 from pickopt.errors import amount, whole
 from pickopt.lists import SLACK
-from pickopt.routing.gasa import Gasa, Settings, copy, evolve
+from pickopt.routing.gasa import Gasa, Settings, evolve
 from pickopt.synergy.carry import Carry
 from pickopt.tours import Route
 from pickopt.warehouse import TOLERANCE

@@ -1,0 +1,28 @@
+"""Plain loops for kernels. They compile many times faster than numpy's general versions."""
+
+from pickopt._jit import Array, leaf
+
+
+@leaf
+def fill(array: Array, value: float) -> None:
+    """array[:] = value"""
+    for i in range(len(array)):
+        array[i] = value
+
+
+@leaf
+def copy(source: Array, target: Array) -> None:
+    """target[: len(source)] = source"""
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@leaf
+def rank(keys: Array, order: Array) -> None:
+    """Write the stable order that sorts a few keys, by insertion."""
+    for new in range(len(keys)):
+        place = new
+        while place and keys[order[place - 1]] > keys[new]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = new
