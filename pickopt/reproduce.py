@@ -56,7 +56,7 @@ def reproduce(out: Path | None, quick: bool, only: Sequence[int] | None = None) 
             bar.write(f"ran {source.name}", file=sys.stderr)
             return done
 
-        # Two at a time, because drawing and compiling use one core. The long ones start first.
+        # Two at a time, because drawing and compiling use one core. The later ones are longer.
         with ThreadPoolExecutor(2) as pool:
             executed = list(pool.map(run, sources[::-1]))[::-1]
         results = {x.stem: sorted(Path(scratch, x.stem).glob("*")) for x in sources}
